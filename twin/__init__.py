@@ -14,10 +14,12 @@ if TYPE_CHECKING:
     from twin.devices.faults import Fault as Fault
     from twin.errors import DeviceError as DeviceError
     from twin.errors import InputError as InputError
+    from twin.results import Film as Film
     from twin.results import Picture as Picture
     from twin.results import Plot as Plot
     from twin.results import Result as Result
     from twin.results import Table as Table
+    from twin.results import Weights as Weights
     from twin.results import scored_by as scored_by
     from twin.rig import Arithmetic as Arithmetic
     from twin.rig import Focus as Focus
@@ -40,7 +42,7 @@ _EXPORTS = {
     "brain": ("Subject", "design_light", "simulate"),
     "devices.faults": ("Fault",),
     "errors": ("DeviceError", "InputError"),
-    "results": ("Picture", "Plot", "Result", "Table", "scored_by"),
+    "results": ("Film", "Picture", "Plot", "Result", "Table", "Weights", "scored_by"),
     "rig": ("Arithmetic", "Focus", "Imagine", "LookAt", "Rig", "Trial"),
     "rig.live": ("open_rig",),
     "stimuli": ("Flicker", "Steady", "Target", "Targets", "Tones", "Waveform"),

@@ -37,7 +37,25 @@ class Table:
     caption: str = ""
 
 
-Artefact = Picture | Plot | Table
+@dataclass(frozen=True, eq=False)
+class Film:
+    """Pictures in a row, (frames, height, width) or (frames, height, width, 3). Saved as NAME.webp."""
+
+    frames: ArrayLike
+    fps: float = 10.0
+    caption: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """A trained model for a later run: arrays by name, and `settings` of JSON values. NAME.safetensors."""
+
+    arrays: Mapping[str, ArrayLike]
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    caption: str = ""
+
+
+Artefact = Picture | Plot | Table | Film | Weights
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,7 +13,7 @@ from rich.live import Live
 from rich.progress_bar import ProgressBar
 from rich.text import Text
 
-from twin.cli.terminal import printable, say
+from twin.cli.terminal import printable, say, step_text
 from twin.rig.drift import LATE_S
 from twin.rig.journal import Event, Observer
 from twin.rig.live import LiveRig
@@ -36,7 +36,7 @@ class OperatorDisplay(Observer):
         self._logged: tuple[float, bool] = (-_LOG_EVERY_S, True)
         self._drawing, self._done = threading.RLock(), threading.Event()
         self._live: Live | None = None
-        self._prompting = False
+        self._prompting, self._step = False, ""
         self._rig: LiveRig | None = None
 
     def watch(self, rig: LiveRig) -> None:
@@ -71,6 +71,9 @@ class OperatorDisplay(Observer):
         elif event.kind == "problem":
             self._problems += 1
 
+    def step(self, what: str, done: int, total: int | None) -> None:
+        self._step = "" if done + 1 == total else step_text(what, done, total)
+
     def closed(self) -> None:
         """A failure is told at once: the run's own message waits for the report."""
         self.stop()
@@ -89,7 +92,7 @@ class OperatorDisplay(Observer):
             )
         if until_s > elapsed_s:
             parts.append(f"stimulus {self._stimuli} ({label:.60}) has {_clock(until_s - elapsed_s)} left")
-        return ", ".join(parts)
+        return ", ".join([*parts, self._step] if self._step else parts)
 
     def quality(self, rail_v: float | None) -> tuple[str, bool]:
         """A line about the last two seconds, and whether all is well."""

@@ -123,6 +123,10 @@ def progress_display(*columns: ProgressColumn) -> Progress:
     )
 
 
+def step_text(what: str, done: int, total: int | None) -> str:
+    return f"{printable(what)}, {done + 1}{f' of {total}' if total else ''}"
+
+
 class RunProgress(Observer):
     """Shows how far the experiment has come, and what is on the light."""
 
@@ -134,6 +138,9 @@ class RunProgress(Observer):
         if event.kind == "stimulus":
             text = f"{self._name}, at {duration(event.time)}: {printable(event.text)}"
             self._display.update(self._task, description=text)
+
+    def step(self, what: str, done: int, total: int | None) -> None:
+        self._display.update(self._task, description=f"{self._name}: {step_text(what, done, total)}")
 
     def closed(self) -> None:
         self._display.update(self._task, description=f"{self._name}: writing the report")

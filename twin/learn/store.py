@@ -12,6 +12,7 @@ import torch
 
 from twin.inputs.cache import cache_folder
 from twin.learn.training import Network
+from twin.learn.weights import read_weights as read_weights
 
 
 def cached(name: str, settings: object, build: Callable[[], Network], make: Callable[[], Network]) -> Network:

@@ -14,8 +14,8 @@ def render(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(**values)
 
 
-def embedded(png: bytes) -> str:
-    return f"data:image/png;base64,{base64.b64encode(png).decode()}"
+def embedded(png: bytes, kind: str = "png") -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(png).decode()}"
 
 
 @functools.cache

@@ -57,6 +57,10 @@ def _measures(record: Record) -> list[dict[str, Any]]:
 def _contents(path: Path, kind: str) -> dict[str, Any]:
     if kind == "table":
         return _table(path)
+    if kind == "weights":
+        return {"megabytes": path.stat().st_size / 1e6}
+    if kind == "film":
+        return _film(path)
     from PIL import Image
 
     with Image.open(path) as image:
@@ -66,6 +70,17 @@ def _contents(path: Path, kind: str) -> dict[str, Any]:
         image.thumbnail((_PICTURE_PIXELS, _PICTURE_PIXELS))
         image.save(data, "PNG")
     return {"image": embedded(data.getvalue()), "size": size}
+
+
+def _film(path: Path) -> dict[str, Any]:
+    """With its last frame as a still: a film may flash, so it plays only when the reader asks."""
+    from PIL import Image
+
+    with Image.open(path) as film:
+        film.seek(getattr(film, "n_frames", 1) - 1)
+        film.convert("RGB").save(still := io.BytesIO(), "PNG")
+        size = film.size
+    return {"film": embedded(path.read_bytes(), "webp"), "image": embedded(still.getvalue()), "size": size}
 
 
 def _table(path: Path) -> dict[str, Any]:

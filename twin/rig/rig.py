@@ -5,13 +5,16 @@ from __future__ import annotations
 import dataclasses
 import math
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
+
+from numpy.typing import ArrayLike
 
 from twin.errors import DeviceError, InputError
 from twin.inputs import limits
 from twin.inputs.numbers import number
 from twin.rig.acquisition import PATIENCE_S, Acquisition
+from twin.rig.checkpoints import Arrays, checked_name, checked_values
 from twin.rig.clocks import Clock
 from twin.rig.drift import LATE_S
 from twin.rig.instructions import Instruction, Question, Response
@@ -156,6 +159,16 @@ class Rig:
         """Put a marker into the recording, now."""
         self._begin()
         self._log.tell("marker", self._clock.now(), str(text))
+
+    def checkpoint(self, name: str, values: Mapping[str, ArrayLike]) -> None:
+        """Keep arrays in the run folder, in place of any of that name, for `twin run --resume`."""
+        checked_name(name)  # a bare rig has no folder, but refuses the same
+        checked_values(values)
+
+    def restored(self, name: str) -> Arrays | None:
+        """In a resumed run, the last checkpoint of that name from the sittings before. Otherwise None."""
+        checked_name(name)
+        return None
 
     def warn(self, text: str) -> None:
         """Add to the warnings of the run."""

@@ -9,12 +9,14 @@ from twin.runner.live import for_hardware, live_setup
 from twin.runner.loading import Experiment, load, prepare, read_scenario
 from twin.runner.overrides import parse_overrides
 from twin.runner.replaying import replay
+from twin.runner.resuming import EarlierRun
 from twin.runner.running import measure, run
 from twin.runner.scenario import Scenario
 from twin.runner.scoring import Score, score
 from twin.runner.suites import run_suite
 
 __all__ = [
+    "EarlierRun",
     "Experiment",
     "Outcome",
     "Scenario",

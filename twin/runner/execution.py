@@ -44,8 +44,8 @@ class Outcome:
     timings: dict[str, float] = field(default_factory=dict)
 
 
-def twin_setup(scenario: Scenario) -> Setup:
-    """The scenario's subject, among its virtual devices."""
+def twin_setup(scenario: Scenario, sitting: int = 0) -> Setup:
+    """The scenario's subject, among its virtual devices. Each `sitting` has noise of its own."""
 
     def open_rig(observers: Sequence[Observer]) -> AbstractContextManager[Rig]:
         from twin.brain import find_subject
@@ -56,7 +56,7 @@ def twin_setup(scenario: Scenario) -> Setup:
         except InputError as error:
             raise InputError(f"subject: {error}") from None
         room = scenario.model_dump(include={"devices", "scene", "faults"})
-        return virtual_rig(scenario.subject, seed=scenario.seed, observers=observers, **room)
+        return virtual_rig(scenario.subject, seed=scenario.seed, sitting=sitting, observers=observers, **room)
 
     return Setup("twin", open_rig, simulated=True)
 

@@ -2,12 +2,14 @@
 
 import contextlib
 import itertools
+import shutil
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
 from twin.errors import InputError
 from twin.report.files import file_name
+from twin.rig.checkpoints import KEPT, RESTORED
 from twin.runner.catalogue import user_path
 
 _RECORDS = ("result.json", "suite.json")
@@ -27,6 +29,8 @@ class Claim:
         with contextlib.suppress(OSError):
             for name in _BEFORE_LIGHT:
                 (self.path / name).unlink(missing_ok=True)
+            for part in (KEPT, RESTORED):
+                shutil.rmtree(self.path / part, ignore_errors=True)
             for folder in self.made:
                 folder.rmdir()
 

@@ -12,6 +12,7 @@ from twin.errors import InputError
 from twin.inputs import limits
 from twin.inputs.text import read_text
 from twin.rig import Playing, Problem, Response, Showing, Trial
+from twin.rig.checkpoints import Arrays, read_restored
 from twin.rig.warnings import Warnings
 from twin.runner.transcript import FILE, FORMAT, Relay, key_of
 from twin.stimuli import Stimulus
@@ -48,6 +49,7 @@ class ReplayRig(Relay):
     def __init__(self, folder: Path) -> None:
         layout, lines = _read_calls(folder / FILE)
         super().__init__(layout.fs, layout.channels, layout.light_rate, layout.optics)
+        self._folder = folder
         self.departure: dict[str, Any] | None = None
         needed = max((line.trial[0] + line.trial[1] for line in lines if line.trial), default=0)
         self._microvolts = _map_eeg(folder / "eeg.eeg", len(layout.channels), needed)
@@ -79,6 +81,9 @@ class ReplayRig(Relay):
 
     def mark(self, text: object) -> None:
         """The recording has its markers already."""
+
+    def restored(self, name: str) -> Arrays | None:
+        return read_restored(self._folder, name)
 
     def warn(self, text: str) -> None:
         self._own_warnings.add(str(text), 0.0)

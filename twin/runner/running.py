@@ -22,6 +22,7 @@ from twin.runner.live import for_hardware
 from twin.runner.loading import Experiment
 from twin.runner.plain import plain
 from twin.runner.records import opening_record, outcome_fields, write_record
+from twin.runner.resuming import EarlierRun
 from twin.runner.transcript import Transcribed
 
 
@@ -31,16 +32,18 @@ def run(
     *,
     setup: Setup | None = None,
     observers: Sequence[Observer] = (),
+    resume: EarlierRun | None = None,
 ) -> dict[str, Any]:
     """Run into a new folder, and return what its result.json holds, however the run ended.
 
     Only bad input found before any light is raised, and that leaves no folder.
     """
-    setup, light = setup or twin_setup(experiment.scenario), LightLog()
+    setup, light = setup or twin_setup(experiment.scenario, resume.sitting if resume else 0), LightLog()
     experiment = for_hardware(experiment) if setup.live else experiment
     claim = claim_folder(out, experiment.scenario.name)
     folder = claim.path
     record: dict[str, Any] = opening_record(experiment, setup) | {"folder": str(folder)}
+    record |= plain(resume.hand_over(folder)) if resume else {}
     write_record(folder, record)
     for name, text in {"scenario.toml": experiment.scenario.as_toml(), **setup.files}.items():
         write_file(folder / name, text)

@@ -3,12 +3,15 @@
 import dataclasses
 import json
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
+from numpy.typing import ArrayLike
+
 from twin.errors import DeviceError, InputError
 from twin.rig import Instruction, Playing, Response, Rig, Trial
+from twin.rig.checkpoints import Arrays, checked_name, checked_values, read_restored, write_checkpoint
 from twin.runner.plain import plain
 from twin.stimuli import Stimulus
 from twin.stimuli.optics import Optics
@@ -104,6 +107,12 @@ class Transcribed(Relay):
 
     def mark(self, text: object) -> None:
         self._rig.mark(text)
+
+    def checkpoint(self, name: str, values: Mapping[str, ArrayLike]) -> None:
+        write_checkpoint(self._path.parent, checked_name(name), checked_values(values))
+
+    def restored(self, name: str) -> Arrays | None:
+        return read_restored(self._path.parent, name)
 
     def warn(self, text: str) -> None:
         self._rig.warn(text)

@@ -56,12 +56,15 @@ class Room:
         devices: Mapping[str, Any] | Devices | None = None,
         scene: Mapping[str, Any] | Scene | None = None,
         faults: Sequence[Fault | Mapping[str, Any]] = (),
+        sitting: int = 0,
     ) -> None:
         seed = whole_number("seed", seed, 0, limits.SEED)
         self.devices = parse(Devices, {} if devices is None else devices, "devices")
         self.scene = parse(Scene, {} if scene is None else scene, "scene")
         self.faults = schedule(parse_faults(faults), seed)
         subjects, self._warnings = cast(subject, self.devices.eeg.channels, seed)
+        if whole_number("sitting", sitting, 0):  # the same people and faults, with other noise
+            seed = int(np.random.SeedSequence([seed, sitting]).generate_state(1)[0])
         amplifier_rng, keyboard_rng = np.random.default_rng(seed).spawn(2)
         self.clock = (
             VirtualClock(_WATCHFUL_POLL_S) if of_kind(self.faults, *_SEEN_BY_ARRIVAL) else VirtualClock()
@@ -94,13 +97,15 @@ def virtual_rig(
     scene: Mapping[str, Any] | Scene | None = None,
     faults: Sequence[Fault | Mapping[str, Any]] = (),
     observers: Sequence[Observer] = (),
+    sitting: int = 0,
 ) -> Rig:
     """A rig on the twin, for a `with` block. By default: the reference subject, an LED, and Oz at 250 Hz.
 
     `devices`, `scene` and `faults` are the tables of a scenario file. Given several subjects,
     `rig.next_participant()` seats them in turn. "group" is the reference subject, and then people drawn
-    from the population by `seed`.
+    from the population by `seed`. Another `sitting` has the same people, and noise of its own.
     """
     given: dict[str, Any] = {"seed": seed, "devices": devices, "scene": scene, "faults": faults}
+    given |= {"sitting": sitting} if sitting else {}
     rig, keeper = Room(subject, **given).rig(observers), doorkeeper.get()
     return keeper(given | {"subject": subject, "observers": observers}, rig) if keeper else rig
