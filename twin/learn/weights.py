@@ -35,9 +35,8 @@ def read_weights(path: str | Path) -> Weights:
                 raise InputError(f"{path}: was not saved by BCI Twin. Give a file from a run folder.")
             if (found := header["twin_format"]) != FORMAT:
                 raise InputError(f"{path}: has format {found!r:.20}, and this version reads {FORMAT}.")
-            return Weights(
-                {name: file.get_tensor(name) for name in file.keys()}, json.loads(header["settings"])
-            )  # noqa: SIM118
+            names = file.keys()
+            return Weights({name: file.get_tensor(name) for name in names}, json.loads(header["settings"]))
     except InputError:
         raise
     except (OSError, ValueError, LookupError, TypeError, safetensors.SafetensorError) as error:

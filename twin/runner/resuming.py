@@ -45,7 +45,7 @@ class EarlierRun:
         return len(self._before) + 1
 
     def experiment(self, scenario: str | None, overrides: Overrides, *, live: bool) -> Experiment:
-        """The earlier experiment. Whatever is given again must agree with it, except for faults and checks."""
+        """The earlier experiment. What is given again must agree with it, except for faults and checks."""
         if live != bool(self.record.get("live")):
             advice = "on the twin. Leave out --rig" if live else "on real devices. Give its --rig"
             raise InputError(f"--resume {self.folder}: that run was {advice}.")
