@@ -29,10 +29,14 @@ if TYPE_CHECKING:
     from twin.rig import Trial as Trial
     from twin.rig.live import open_rig as open_rig
     from twin.stimuli import Flicker as Flicker
+    from twin.stimuli import Image as Image
+    from twin.stimuli import Pictorial as Pictorial
+    from twin.stimuli import Slides as Slides
     from twin.stimuli import Steady as Steady
     from twin.stimuli import Target as Target
     from twin.stimuli import Targets as Targets
     from twin.stimuli import Tones as Tones
+    from twin.stimuli import Video as Video
     from twin.stimuli import Waveform as Waveform
     from twin.virtual import virtual_rig as virtual_rig
 
@@ -45,7 +49,18 @@ _EXPORTS = {
     "results": ("Film", "Picture", "Plot", "Result", "Table", "Weights", "scored_by"),
     "rig": ("Arithmetic", "Focus", "Imagine", "LookAt", "Rig", "Trial"),
     "rig.live": ("open_rig",),
-    "stimuli": ("Flicker", "Steady", "Target", "Targets", "Tones", "Waveform"),
+    "stimuli": (
+        "Flicker",
+        "Image",
+        "Pictorial",
+        "Slides",
+        "Steady",
+        "Target",
+        "Targets",
+        "Tones",
+        "Video",
+        "Waveform",
+    ),
     "virtual": ("virtual_rig",),
 }
 _PACKAGES = ("decoders", "recordings", "testing")

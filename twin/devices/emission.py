@@ -2,11 +2,12 @@
 
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from twin.devices.reel import DARK, Reel, Sight
 from twin.stimuli import Region
 from twin.stimuli.base import Floats
 
@@ -23,6 +24,8 @@ class Glow:
     rate: float
     regions: tuple[Region, ...]
     frames: Callable[[int, int], Floats]
+    reel: Reel | None = None
+    """The pictures, if there are any. Their region's row of `frames` is then their mean luminance."""
 
 
 class Emission:
@@ -55,17 +58,44 @@ class Emission:
     def exposure(self, edges: Floats, weigh: Weigh) -> Floats:
         """The integral of the weighted light between each pair of rising `edges`, in seconds at the peak."""
         total = np.zeros(edges.size - 1)
-        for glow in self._glows:
-            if glow.onset >= edges[-1]:
-                break
-            if glow.end > edges[0]:
-                total += _exposure(glow, edges, weigh(glow.regions))
+        for glow in self._between(edges[0], edges[-1]):
+            total += _exposure(glow, edges, weigh(glow.regions))
         return total
+
+    def sights(self, start: float, end: float) -> list[Sight]:
+        """The pictures really shown between these times: each run of equal frames, in order, cut to the span.
+
+        Gamma, quantisation and dropped or slowed frames are in them; the rise time is not. Between sights
+        there is darkness or light without pictures. `exposure` counts each picture too, as its mean luminance.
+        """
+        return [sight for glow in self._between(start, end) for sight in _sights(glow, start, end)]
+
+    def _between(self, start: float, end: float) -> Iterator[Glow]:
+        for glow in self._glows:
+            if glow.onset >= end:
+                break
+            if glow.end > start:
+                yield glow
+
+
+def _frames_within(position: Floats) -> tuple[int, int]:
+    last = max(1, math.ceil(position[-1] - 1e-6))
+    return min(int(position[0]), last - 1), last
 
 
 def _exposure(glow: Glow, edges: Floats, weights: Floats) -> Floats:
     position = (np.clip(edges, glow.onset, glow.end) - glow.onset) * glow.rate
-    last = max(1, math.ceil(position[-1] - 1e-6))
-    first = min(int(position[0]), last - 1)
+    first, last = _frames_within(position)
     so_far = np.concatenate([[0.0], np.cumsum(weights @ glow.frames(first, last - first))])
     return np.diff(np.interp(position, np.arange(first, last + 1), so_far)) / glow.rate
+
+
+def _sights(glow: Glow, start: float, end: float) -> Iterator[Sight]:
+    if glow.reel is None:
+        return
+    start, end = max(start, glow.onset), min(end, glow.end)
+    first, last = _frames_within((np.array([start, end]) - glow.onset) * glow.rate)
+    for index, begins, ends in glow.reel.runs(first, last - first):
+        onset, until = max(start, glow.onset + begins / glow.rate), min(end, glow.onset + ends / glow.rate)
+        if index != DARK and until - onset > 1e-9:
+            yield Sight(onset, until, index, glow.reel)

@@ -9,8 +9,9 @@ import simpy
 from twin.devices.clock import VirtualClock
 from twin.devices.emission import Emission, Glow
 from twin.devices.faults import LightFaults, Schedule
+from twin.devices.reel import DARK, Reel
 from twin.rig import Showing
-from twin.stimuli import Stimulus
+from twin.stimuli import Pictorial, Stimulus
 from twin.stimuli.base import Floats
 
 
@@ -35,11 +36,7 @@ class VirtualLight(ABC):
     def show(self, stimulus: Stimulus) -> Showing:
         self.dark()
         onset, showing = self._next_update(), Showing()
-        rate = self._faults.true_rate(onset, stimulus.seconds)
-        frames = self._faults.shown(
-            lambda start, count: self.emitted(stimulus.frames(self.rate, start, count)), onset, rate
-        )
-        glow = Glow(onset, onset + stimulus.frame_count(self.rate) / rate, rate, stimulus.regions, frames)
+        glow = self._glow(stimulus, onset)
         self.emission.add(glow)
         self._playing = self._clock.env.process(self._play(glow, showing))
         return showing
@@ -55,6 +52,24 @@ class VirtualLight(ABC):
 
     def close(self) -> None:
         self.dark()
+
+    def _glow(self, stimulus: Stimulus, onset: float) -> Glow:
+        rate = self._faults.true_rate(onset, stimulus.seconds)
+        end = onset + stimulus.frame_count(self.rate) / rate
+        if isinstance(stimulus, Pictorial):
+            reel = self._reel(stimulus, onset, rate)
+            return Glow(onset, end, rate, stimulus.regions, reel.frames, reel)
+        frames = self._faults.shown(
+            lambda start, count: self.emitted(stimulus.frames(self.rate, start, count)), onset, rate
+        )
+        return Glow(onset, end, rate, stimulus.regions, frames)
+
+    def _reel(self, stimulus: Pictorial, onset: float, rate: float) -> Reel:
+        # The indices pass through the faults as light would, counted so that darkness is 0.
+        shown = self._faults.shown(
+            lambda start, count: stimulus.shown(self.rate, start, count)[None] - float(DARK), onset, rate
+        )
+        return Reel(stimulus, self.emitted, lambda start, count: shown(start, count)[0].astype(int) + DARK)
 
     def _next_update(self) -> float:
         return math.ceil(self._clock.now() * self.rate - 1e-6) / self.rate

@@ -39,9 +39,10 @@ class Screen(VirtualLight):
         for index, region in enumerate(stimulus.regions):
             across, up = 2 * abs(region.x_deg) + region.width_deg, 2 * abs(region.y_deg) + region.height_deg
             if across > width + 1e-9 or up > height + 1e-9:
+                what, fix = stimulus.overhang(index)
                 raise InputError(
-                    f"Target {index} reaches past the edge of the virtual screen, which is {width:g}° by "
-                    f"{height:g}°. Move it in, or raise devices.screen.width_deg and height_deg."
+                    f"{what} reaches past the edge of the virtual screen, which is {width:g}° by "
+                    f"{height:g}°. {fix}, or raise devices.screen.width_deg and height_deg."
                 )
         stimulus.check_rate(self.rate, self.name)
 

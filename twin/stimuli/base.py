@@ -45,6 +45,10 @@ class Stimulus(ABC):
     def check_rate(self, rate: float, device: str) -> None:
         """Refuse a device that updates `rate` times a second, if that is too slow for this light."""
 
+    def overhang(self, index: int) -> tuple[str, str]:
+        """For a message on a region that is off the screen: its name, and what to do about it."""
+        return f"Target {index}", "Move it in"
+
     def frame_count(self, rate: float) -> int:
         return max(1, round(self.seconds * rate))
 
@@ -113,6 +117,8 @@ def too_fast(hertz: float, rate: float, device: str) -> InputError:
 
 
 def _as_bytes(value: Any) -> bytes:
+    if isinstance(value, np.ndarray) and value.dtype == np.uint8:
+        return repr(value.shape).encode() + hashlib.sha256(np.ascontiguousarray(value).data).digest()
     if isinstance(value, np.ndarray):
         return np.round(value + 0.0, 9).tobytes()
     if dataclasses.is_dataclass(value):
