@@ -1,0 +1,77 @@
+"""Any transformers vision model as a function from pictures to features, without torchvision."""
+
+import inspect
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from torch.nn import functional
+
+from twin.errors import InputError
+from twin.inputs.extras import require
+from twin.learn import hub
+from twin.learn.training import device, tensor
+
+_IMAGENET_MEAN, _IMAGENET_STD = (0.485, 0.456, 0.406), (0.229, 0.224, 0.225)
+
+
+class VisionModel:
+    """Features are the projection of a model like CLIP, the class token of a ViT, or else the pooled output.
+
+    The whole picture is resized. The model's own centre crop would cut off what the participant saw.
+    """
+
+    def __init__(self, name: str) -> None:
+        self._name, self._place = name, device()
+        self._model = hub.load_model(name, dtype=torch.float32).to(self._place)
+        self._encode = getattr(self._model, "get_image_features", self._model.forward)
+        if "pixel_values" not in inspect.signature(self._encode).parameters:
+            raise InputError(f"model: {name} takes no pictures. Give a vision model, such as DINOv2 or CLIP.")
+        reader = require("transformers", "learn").ImageProcessingMixin.get_image_processor_dict
+        settings, _ = hub.load(reader, name)
+        self._mean = tensor(settings.get("image_mean", _IMAGENET_MEAN), self._place).reshape(-1, 1, 1)
+        self._std = tensor(settings.get("image_std", _IMAGENET_STD), self._place).reshape(-1, 1, 1)
+        self._side = _side(settings.get("crop_size") or settings.get("size") or 224)
+
+    @torch.no_grad()
+    def of_pictures(self, pixels: NDArray[np.uint8], size: int | None) -> NDArray[np.float32]:
+        side = size or self._side
+        light = tensor(pixels, self._place).permute(0, 3, 1, 2) / 255
+        light = functional.interpolate(light, (side, side), mode="bicubic", antialias=True).clamp(0, 1)
+        options = {} if side == self._side else {"interpolate_pos_encoding": True}
+        try:
+            output = self._encode(pixel_values=(light - self._mean) / self._std, **options)
+        except TypeError:  # a convolutional network has no positions to interpolate
+            output = self._encode(pixel_values=(light - self._mean) / self._std)
+        return self._pooled(output)
+
+    @torch.no_grad()
+    def of_texts(self, texts: Sequence[str]) -> NDArray[np.float32]:
+        """With no text encoder, (n, 0)."""
+        if not hasattr(self._model, "get_text_features"):
+            return np.empty((len(texts), 0), np.float32)
+        tokenizer = hub.load(require("transformers", "learn").AutoTokenizer.from_pretrained, self._name)
+        length = self._model.config.text_config.max_position_embeddings
+        tokens = tokenizer(
+            list(texts), padding="max_length", truncation=True, max_length=length, return_tensors="pt"
+        )
+        return self._pooled(self._model.get_text_features(**tokens.to(self._place)))
+
+    def _pooled(self, output: Any) -> NDArray[np.float32]:
+        if not isinstance(output, torch.Tensor):
+            pooled = getattr(output, "pooler_output", None)
+            # A ViT that was trained to classify has no weights for its pooler, which would be random.
+            untrained = isinstance(
+                getattr(getattr(self._model, "pooler", None), "dense", None), torch.nn.Linear
+            )
+            hidden = output.last_hidden_state
+            output = pooled
+            if pooled is None or untrained:
+                output = hidden[:, 0] if hidden.ndim == 3 else hidden.mean(dim=(2, 3))
+        return output.flatten(1).float().cpu().numpy()
+
+
+def _side(size: int | dict[str, int]) -> int:
+    return size if isinstance(size, int) else size.get("height") or size["shortest_edge"]
