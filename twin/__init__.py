@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from twin.rig import Focus as Focus
     from twin.rig import Imagine as Imagine
     from twin.rig import LookAt as LookAt
+    from twin.rig import Remember as Remember
     from twin.rig import Rig as Rig
     from twin.rig import Trial as Trial
     from twin.rig.live import open_rig as open_rig
@@ -47,7 +48,7 @@ _EXPORTS = {
     "devices.faults": ("Fault",),
     "errors": ("DeviceError", "InputError"),
     "results": ("Film", "Picture", "Plot", "Result", "Table", "Weights", "scored_by"),
-    "rig": ("Arithmetic", "Focus", "Imagine", "LookAt", "Rig", "Trial"),
+    "rig": ("Arithmetic", "Focus", "Imagine", "LookAt", "Remember", "Rig", "Trial"),
     "rig.live": ("open_rig",),
     "stimuli": (
         "Flicker",

@@ -1,7 +1,7 @@
 """The rig: what a protocol sees of the lab, the same on the twin and on hardware."""
 
 from twin.rig.clocks import Clock, WallClock
-from twin.rig.instructions import Arithmetic, Focus, Imagine, Instruction, LookAt, Question, Response
+from twin.rig.instructions import Arithmetic, Focus, Imagine, Instruction, LookAt, Question, Remember, Response
 from twin.rig.playing import Playing
 from twin.rig.rig import Rig
 from twin.rig.sources import Chunk, EEGSource, LightSource, Participant, Showing
@@ -21,6 +21,7 @@ __all__ = [
     "Playing",
     "Problem",
     "Question",
+    "Remember",
     "Response",
     "Rig",
     "Showing",

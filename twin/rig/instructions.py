@@ -49,7 +49,21 @@ class Imagine:
         return f"Imagine {self.what}."
 
 
-Instruction = Focus | LookAt | Arithmetic | Imagine
+@dataclass(frozen=True)
+class Remember:
+    """Keep the eyes where they are, and tie a name to all that is seen until the next instruction."""
+
+    what: str
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.what, str) or not self.what.strip():
+            raise InputError(f"Remember takes a name, such as 'a waterfall', not {self.what!r:.60}.")
+
+    def __str__(self) -> str:
+        return f"What you see now is called {self.what}. Remember it."
+
+
+Instruction = Focus | LookAt | Arithmetic | Imagine | Remember
 
 
 @dataclass(frozen=True)

@@ -177,7 +177,8 @@ class Rig:
     def instruct(self, instruction: Instruction) -> None:
         """Tell the participant what to do from now on. Give them time to do it, with `wait`."""
         if not isinstance(instruction, Instruction):
-            raise InputError(f"instruct takes Focus, LookAt, Arithmetic or Imagine, not {instruction!r:.60}.")
+            kinds = "Focus, LookAt, Arithmetic, Imagine or Remember"
+            raise InputError(f"instruct takes {kinds}, not {instruction!r:.60}.")
         self._begin()
         self._person().instruct(instruction)
         self._log.tell("instruction", self._clock.now(), str(instruction))
