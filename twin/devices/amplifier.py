@@ -36,6 +36,7 @@ class Amplifier:
         self._clock, self._settings, self._electrodes = clock, settings, electrodes
         self.faults = StreamFaults(faults, self.fs, channels, self._front_end.rail_v) if faults else None
         self._delivered = self._read = 0
+        self._nothing = Chunk(np.empty((len(channels), 0)), np.empty(0))
         clock.env.process(self._deliver())
 
     def read(self) -> Chunk:
@@ -48,7 +49,7 @@ class Amplifier:
     def _sound_chunk(self) -> Chunk:
         first, self._read = self._read, self._delivered
         if first == self._read:
-            return Chunk(np.empty((len(self.channels), 0)), np.empty(0))
+            return self._nothing
         samples = self._front_end.convert(self._electrodes(self._read - first))
         return Chunk(samples, np.arange(first, self._read) / self._settings.true_fs)
 

@@ -26,8 +26,10 @@ class FrontEnd:
 
             volts, self._state = sosfilt(self._sections, volts, zi=self._state)
         noise = self._rng.standard_normal(volts.shape[::-1]).T  # drawn in order of time
-        volts = np.clip(volts + self._offset_v + self._noise_v * noise, -self.rail_v, self.rail_v)
-        return np.round(volts / self._step_v) * self._step_v
+        volts = np.minimum(
+            np.maximum(volts + self._offset_v + self._noise_v * noise, -self.rail_v), self.rail_v
+        )
+        return np.rint(volts / self._step_v) * self._step_v
 
 
 def _sections(settings: AmplifierSettings) -> Floats:

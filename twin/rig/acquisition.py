@@ -77,13 +77,13 @@ class Acquisition:
 
     def staleness(self, now: float) -> list[Damage]:
         """For whoever takes the newest samples for the present."""
-        if not self.timeline.count or (age_s := now - self.timeline.history.times[-1]) <= LATE_S:
+        if not self.timeline.count or (age_s := now - self.timeline.history.newest) <= LATE_S:
             return []
         return [Damage(self.timeline.count - 1, 1, Problem("stale", f"the newest EEG is {age_s:.1f} s old"))]
 
     def _timing(self, before: int, damage: list[Damage], now: float) -> list[Damage]:
         count, silence_s = self.timeline.count, self.silence_s
-        begun = self._drift.note(count, self.timeline.history.times[-1], now)
+        begun = self._drift.note(count, self.timeline.history.newest, now)
         found = [Damage(count - 1, 1, problem) for problem in begun]
         if before and silence_s > LATE_S and not any(one.problem.kind == "gap" for one in damage):
             problem = Problem("late delivery", f"no EEG came for {silence_s:.1f} s, but none was lost")

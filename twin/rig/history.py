@@ -17,6 +17,11 @@ class History:
     def times(self) -> NDArray[np.float64]:
         return self._times[self.start - self._base : self.end - self._base]
 
+    @property
+    def newest(self) -> float:
+        """The time of the last sample, once there is one."""
+        return self._times.item(self.end - self._base - 1)
+
     def cut(self, sample: int, count: int) -> NDArray[np.float32]:
         """A view, good until the next `append`."""
         if sample < self.start or sample + count > self.end:

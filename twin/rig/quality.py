@@ -37,10 +37,10 @@ def inspect(
 
     The first `lead_in` samples come before the stretch, and serve to find a pop whose tail is in it.
     """
-    earlier, microvolts = microvolts[:, : lead_in + _POP_SURROUND], microvolts[:, lead_in:]
-    if not microvolts.size:
-        return []
     rail_uv = np.inf if rail_v is None else rail_v * 1e6
+    if not microvolts[:, lead_in:].size or _plainly_sound(microvolts, lead_in, fs, rail_uv):
+        return []
+    earlier, microvolts = microvolts[:, : lead_in + _POP_SURROUND], microvolts[:, lead_in:]
     steps = np.abs(np.diff(microvolts))
     checks = [
         ("wrong units", "cannot be EEG in volts", _impossible(microvolts, fs, rail_uv)),
@@ -66,6 +66,22 @@ def inspect(
             damage.append(Damage(start, stop - start, Problem(kind, f"{_listed(names)} {symptom}")))
             blamed.update(rows)
     return damage
+
+
+def _plainly_sound(microvolts: Microvolts, lead_in: int, fs: float, rail_uv: float) -> bool:
+    """True only if no check could find anything. A loop that polls the EEG spends its time here."""
+    steps, own = np.abs(microvolts[:, 1:] - microvolts[:, :-1]), microvolts[:, lead_in:]
+    if own.shape[1] < 2:
+        return False
+    largest = steps[:, lead_in:].max(axis=1).tolist()
+    return (
+        min(largest) > 2 * _SMALLEST_SWING_UV
+        and max(*largest, steps[:, :lead_in].max(initial=0)) <= _POP_UV
+        and np.abs(own).max() < 0.99 * min(rail_uv, _LARGEST_UV)
+        and np.count_nonzero(steps < _STILL_UV) < round(_SHORTEST_FLAT_S * fs) - 1
+        # A line cannot pass the limit unless its cosine or its sine passes 0.7 of it.
+        and np.abs(_half_seconds(own, fs) @ _mains_probes(fs)).max(initial=0) < 0.7 * _HUM_UV
+    )
 
 
 def _spans(bad: NDArray[np.bool_], width: int = 1, stride: int = 1) -> Spans:
@@ -125,14 +141,27 @@ def _tails(earlier: Microvolts, microvolts: Microvolts) -> Spans:
 def _hum(microvolts: Microvolts, fs: float, hz: float) -> Spans:
     """A line that stands above the spectrum on both sides of it, in any half second."""
     size = round(_HUM_BLOCK_S * fs)
-    count = microvolts.shape[1] // size
-    if hz >= fs / 2 or not count:
+    if hz >= fs / 2 or microvolts.shape[1] < size:
         return {}
-    blocks = microvolts[:, : count * size].reshape(len(microvolts), count, size)
-    cosines, sines = np.split((blocks - blocks[..., :1]) @ _probes(fs, hz, size), 2, axis=-1)
+    cosines, sines = np.split(_half_seconds(microvolts, fs) @ _probes(fs, hz, size), 2, axis=-1)
     power = cosines.astype(np.float64) ** 2 + sines.astype(np.float64) ** 2
     line, beside = np.sqrt(power[..., 0]), np.sqrt(power[..., 1:].mean(axis=-1))
     return _spans((line > _HUM_UV) & (line > _HUM_RATIO * beside), size, size)
+
+
+def _half_seconds(microvolts: Microvolts, fs: float) -> Microvolts:
+    """(channels, blocks, samples), each block less its first sample, so that an offset costs no precision."""
+    size = round(_HUM_BLOCK_S * fs)
+    count = microvolts.shape[1] // size
+    blocks = microvolts[:, : count * size].reshape(len(microvolts), count, size)
+    return blocks - blocks[..., :1]
+
+
+@functools.lru_cache(maxsize=16)
+def _mains_probes(fs: float) -> NDArray[np.float32]:
+    """The cosine and the sine at each mains frequency."""
+    probes = [_probes(fs, hz, round(_HUM_BLOCK_S * fs)) for hz in _MAINS_HZ]
+    return np.hstack([probe[:, :: probe.shape[1] // 2] for probe in probes])
 
 
 @functools.lru_cache(maxsize=16)

@@ -27,6 +27,7 @@ from twin.stimuli import Stimulus
 from twin.stimuli.optics import Optics, optics_of
 
 _HUMAN_POLL_S = 0.01
+_TIDY_SAMPLES = 256
 
 
 class Rig:
@@ -279,8 +280,13 @@ class Rig:
             playing.cut_short |= playing.showing.end is None
 
     def _collect(self) -> None:
+        before = self._timeline.count
         self._report(self._acquisition.collect())
         self._light_watch.poll()
+        if self._timeline.count // _TIDY_SAMPLES != before // _TIDY_SAMPLES:
+            self._forget()
+
+    def _forget(self) -> None:
         oldest = min((playing.asked_at for playing in self._unfinished), default=math.inf)
         self._acquisition.forget(self._timeline.sample_at(oldest - 1) if oldest < math.inf else None)
 

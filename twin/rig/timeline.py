@@ -62,6 +62,18 @@ class Timeline:
             return damage
         with np.errstate(over="ignore"):
             microvolts, stamps = (chunk.samples * 1e6).astype(np.float32), chunk.times
+        if not self._surplus and self._is_even(stamps) and np.isfinite(microvolts).all():
+            damage += self._join(microvolts, stamps, now)
+        else:
+            damage += self._add_in_pieces(microvolts, stamps, now)
+        if self.count > before:
+            faded_s = self._lead_s - _FORGETTING * (now - self._arrived)
+            self._lead_s, self._arrived = max(faded_s, self.history.newest - now), now
+            damage += self._second_thoughts(now)
+        return damage
+
+    def _add_in_pieces(self, microvolts: Microvolts, stamps: Times, now: float) -> list[Damage]:
+        damage: list[Damage] = []
         if not (np.isfinite(microvolts).all() and np.isfinite(stamps).all()):
             whole = np.isfinite(microvolts).all(axis=0) & np.isfinite(stamps)  # NaN stands for a lost sample
             microvolts, stamps = microvolts[:, whole], stamps[whole]
@@ -73,10 +85,6 @@ class Timeline:
             self._surplus -= surplus
         for start, stop in itertools.pairwise([0, *self._breaks(stamps), stamps.size] if stamps.size else []):
             damage += self._join(microvolts[:, start:stop], stamps[start:], now)
-        if self.count > before:
-            faded_s = self._lead_s - _FORGETTING * (now - self._arrived)
-            self._lead_s, self._arrived = max(faded_s, self.history.times[-1] - now), now
-            damage += self._second_thoughts(now)
         return damage
 
     def sample_at(self, time: float) -> int:
@@ -84,13 +92,21 @@ class Timeline:
         times = self.history.times
         if not times.size:
             return 0 if self._origin is None else max(0, round((time - self._origin) * self.fs))
-        near = min(int(np.searchsorted(times, time)), times.size - 1)
-        return max(self.history.start, self.history.start + near + round((time - times[near]) * self.fs))
+        near = min(int(times.searchsorted(time)), times.size - 1)
+        return max(
+            self.history.start, self.history.start + near + round((time - float(times[near])) * self.fs)
+        )
 
     def time_of(self, sample: int) -> float | None:
         """None unless the sample is held."""
         held = self.history.start <= sample < self.count
         return float(self.history.times[sample - self.history.start]) if held else None
+
+    def _is_even(self, stamps: Times) -> bool:
+        """And finite, since NaN fails the comparison."""
+        if stamps.size == 1:
+            return math.isfinite(stamps[0])
+        return np.abs(stamps[1:] - stamps[:-1] - 1 / self.fs).max() < 0.49 / self.fs
 
     def _breaks(self, stamps: Times) -> NDArray[np.intp]:
         return np.flatnonzero(np.abs((stamps[1:] - stamps[:-1]) * self.fs - 1) > 0.5) + 1
@@ -110,7 +126,7 @@ class Timeline:
     def _join(self, microvolts: Microvolts, stamps: Times, now: float) -> list[Damage]:
         """Append one even run of samples. `stamps` goes on to the end of the chunk."""
         times, damage = stamps[: microvolts.shape[1]] - self._clock_error_s, []
-        off_s = times[0] - self._next_time(times[0])
+        off_s = float(times[0]) - self._next_time(float(times[0]))
         off = round(off_s * self.fs)
         if off < 0 and self._repeats(microvolts, -off):
             repeated = min(-off, times.size)
@@ -136,7 +152,7 @@ class Timeline:
         if self._doubt is None or now - self._doubt.arrived > _DOUBT_S:
             return []
         gap, lead_s, _ = self._doubt
-        jump_s, ahead_s = gap.length / self.fs, self.history.times[-1] - now - max(lead_s, 0)
+        jump_s, ahead_s = gap.length / self.fs, self.history.newest - now - max(lead_s, 0)
         if not max(jump_s / 2, _FUTURE_S[0]) < ahead_s < jump_s + _FUTURE_S[0]:
             return []
         self._doubt, self._lead_s = None, lead_s
@@ -147,7 +163,7 @@ class Timeline:
 
     def _next_time(self, first: float) -> float:
         if self.count:
-            return self.history.times[-1] + 1 / self.fs
+            return self.history.newest + 1 / self.fs
         return first if self._origin is None else min(first, self._origin)  # a backlog is no fault
 
     def _repeats(self, microvolts: Microvolts, back: int) -> bool:
@@ -171,7 +187,7 @@ class Timeline:
     def _bridge(self, next_sample: Microvolts, next_time: float, lost: int) -> Damage:
         start = self.count
         last_sample = self.history.cut(start - 1, 1)[:, 0] if start else next_sample
-        last_time = self.history.times[-1] if start else next_time - (lost + 1) / self.fs
+        last_time = self.history.newest if start else next_time - (lost + 1) / self.fs
         self.history.append(
             np.linspace(last_sample, next_sample, lost + 2, axis=1)[:, 1:-1],
             np.linspace(last_time, next_time, lost + 2)[1:-1],
