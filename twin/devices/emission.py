@@ -66,7 +66,7 @@ class Emission:
         """The pictures really shown between these times: each run of equal frames, in order, cut to the span.
 
         Gamma, quantisation and dropped or slowed frames are in them; the rise time is not. Between sights
-        there is darkness or light without pictures. `exposure` counts each picture too, as its mean luminance.
+        there is darkness, or light without pictures. `exposure` counts a picture too, as its mean luminance.
         """
         return [sight for glow in self._between(start, end) for sight in _sights(glow, start, end)]
 
