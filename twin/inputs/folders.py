@@ -1,6 +1,5 @@
 """Reads a user's pictures or videos by category: a folder with one subfolder each, or a labelled .npz."""
 
-import os
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -124,7 +123,9 @@ def _survey(folder: Path) -> tuple[dict[str, list[Path]], list[Path]]:
     # An unpacked archive often wraps the categories in one more folder.
     while len(tops := {path.relative_to(root).parts[0] for path in media}) == 1:
         inner = root / tops.pop()
-        if any(path == inner or path.parent == inner for path in media):
+        below = {path.relative_to(inner).parts[0] for path in media if inner not in (path, path.parent)}
+        loose = sum(inner in (path, path.parent) for path in media)
+        if not below or (loose and (len(below) < 2 or 2 * loose > len(media))):
             break
         root = inner
     found: dict[str, list[Path]] = {}
@@ -159,7 +160,7 @@ def _leaves(folder: Path, above: tuple[Path, ...]) -> Iterator[Path]:
     if len(above) > limits.FOLDER_DEPTH:
         raise InputError(f"{folder}: is past the limit of {limits.FOLDER_DEPTH} folders deep. {_LAYOUT}")
     try:
-        names = [name for name in os.listdir(folder) if not _is_hidden(name)]
+        names = [path.name for path in folder.iterdir() if not _is_hidden(path.name)]
     except OSError as error:
         raise InputError(f"{folder}: the folder cannot be read: {error.strerror}.") from None
     if above and not names:

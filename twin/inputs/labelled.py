@@ -19,7 +19,7 @@ _LAYOUT = "Save it with numpy.savez(path, images=..., labels=..., class_names=..
 
 
 def read_labelled(path: Path) -> tuple[NDArray[np.uint8], NDArray[np.intp], tuple[str, ...]]:
-    """The pictures, (n, height, width) or (n, height, width, 3); their labels from 0; and each label's name."""
+    """The pictures, (n, height, width) with or without 3 colours; their labels from 0; the labels' names."""
     arrays = _arrays(path)
     for key in ("images", "labels"):
         if key not in arrays:
