@@ -37,15 +37,23 @@ class VisionModel:
 
     @torch.no_grad()
     def of_pictures(self, pixels: NDArray[np.uint8], size: int | None) -> NDArray[np.float32]:
+        return self._pooled(self._output(pixels, size))
+
+    @torch.no_grad()
+    def layers_of(self, pixels: NDArray[np.uint8], size: int | None) -> list[NDArray[np.float32]]:
+        """Every hidden state, from the first on, and then the features. Each is (n, values)."""
+        output = self._output(pixels, size, output_hidden_states=True)
+        return [*(state.flatten(1).cpu().numpy() for state in output.hidden_states), self._pooled(output)]
+
+    def _output(self, pixels: NDArray[np.uint8], size: int | None, **asked: bool) -> Any:
         side = size or self._side
         light = tensor(pixels, self._place).permute(0, 3, 1, 2) / 255
         light = functional.interpolate(light, (side, side), mode="bicubic", antialias=True).clamp(0, 1)
         options = {} if side == self._side else {"interpolate_pos_encoding": True}
         try:
-            output = self._encode(pixel_values=(light - self._mean) / self._std, **options)
+            return self._encode(pixel_values=(light - self._mean) / self._std, **options, **asked)
         except TypeError:  # a convolutional network has no positions to interpolate
-            output = self._encode(pixel_values=(light - self._mean) / self._std)
-        return self._pooled(output)
+            return self._encode(pixel_values=(light - self._mean) / self._std, **asked)
 
     @torch.no_grad()
     def of_texts(self, texts: Sequence[str]) -> NDArray[np.float32]:
