@@ -82,6 +82,16 @@ def read_categories(
     )
 
 
+def picture_files(folder: Path) -> list[Path]:
+    """The still pictures in a folder and below it, for a caller that needs no categories."""
+    if not folder.is_dir():
+        cause = "is not a folder" if folder.exists() else "does not exist"
+        raise InputError(f"{folder}: {cause}. Give a folder of pictures.")
+    if paths := [path for path in _sorted_out(folder)[0] if path.suffix.lower() in PICTURE_ENDINGS]:
+        return paths
+    raise InputError(f"{folder}: holds no pictures. Give a folder of PNG or JPEG files.")
+
+
 def _read(path: Path, shape: tuple[int, int], fps: float | None, seconds: float, fit: Fit) -> np.ndarray:
     if fps is not None:
         return read_video(path, shape, fps=fps, seconds=seconds, fit=fit).frames
