@@ -1,0 +1,1 @@
+"""The parts of the VEP Booster (Luo et al., 2024)."""
