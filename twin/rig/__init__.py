@@ -1,8 +1,19 @@
 """The rig: what a protocol sees of the lab, the same on the twin and on hardware."""
 
 from twin.rig.clocks import Clock, WallClock
-from twin.rig.instructions import Arithmetic, Focus, Imagine, Instruction, LookAt, Question, Remember, Response
+from twin.rig.instructions import (
+    Arithmetic,
+    Focus,
+    Imagine,
+    Instruction,
+    LookAt,
+    Question,
+    RateBrightness,
+    Remember,
+    Response,
+)
 from twin.rig.playing import Playing
+from twin.rig.ratings import Rating
 from twin.rig.rig import Rig
 from twin.rig.sources import Chunk, EEGSource, LightSource, Participant, Showing
 from twin.rig.trial import Problem, Trial
@@ -21,6 +32,8 @@ __all__ = [
     "Playing",
     "Problem",
     "Question",
+    "RateBrightness",
+    "Rating",
     "Remember",
     "Response",
     "Rig",
