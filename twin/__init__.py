@@ -25,12 +25,17 @@ if TYPE_CHECKING:
     from twin.rig import Focus as Focus
     from twin.rig import Imagine as Imagine
     from twin.rig import LookAt as LookAt
+    from twin.rig import RateBrightness as RateBrightness
+    from twin.rig import Rating as Rating
     from twin.rig import Remember as Remember
     from twin.rig import Rig as Rig
     from twin.rig import Trial as Trial
     from twin.rig.live import open_rig as open_rig
+    from twin.rig.objects import hidden_object as hidden_object
     from twin.stimuli import Flicker as Flicker
     from twin.stimuli import Image as Image
+    from twin.stimuli import Pattern as Pattern
+    from twin.stimuli import Patterns as Patterns
     from twin.stimuli import Pictorial as Pictorial
     from twin.stimuli import Slides as Slides
     from twin.stimuli import Steady as Steady
@@ -48,12 +53,25 @@ _EXPORTS = {
     "devices.faults": ("Fault",),
     "errors": ("DeviceError", "InputError"),
     "results": ("Film", "Picture", "Plot", "Result", "Table", "Weights", "scored_by"),
-    "rig": ("Arithmetic", "Focus", "Imagine", "LookAt", "Remember", "Rig", "Trial"),
+    "rig": (
+        "Arithmetic",
+        "Focus",
+        "Imagine",
+        "LookAt",
+        "RateBrightness",
+        "Rating",
+        "Remember",
+        "Rig",
+        "Trial",
+    ),
     "rig.live": ("open_rig",),
+    "rig.objects": ("hidden_object",),
     "stimuli": (
         "Flicker",
         "Image",
         "Pictorial",
+        "Pattern",
+        "Patterns",
         "Slides",
         "Steady",
         "Target",

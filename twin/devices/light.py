@@ -25,6 +25,8 @@ class VirtualLight(ABC):
         self.emission = Emission(rise_s)
         self._clock, self._faults = clock, LightFaults(faults, rate)
         self._playing: simpy.Process | None = None
+        self.glow: Glow | None = None
+        """The last that was shown."""
 
     @abstractmethod
     def check(self, stimulus: Stimulus) -> None: ...
@@ -36,7 +38,7 @@ class VirtualLight(ABC):
     def show(self, stimulus: Stimulus) -> Showing:
         self.dark()
         onset, showing = self._next_update(), Showing()
-        glow = self._glow(stimulus, onset)
+        self.glow = glow = self._glow(stimulus, onset)
         self.emission.add(glow)
         self._playing = self._clock.env.process(self._play(glow, showing))
         return showing

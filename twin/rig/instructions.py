@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from twin.errors import InputError
 from twin.stimuli import Target
 
+TOP_RATING = 15
+
 
 @dataclass(frozen=True)
 class Focus:
@@ -63,7 +65,15 @@ class Remember:
         return f"What you see now is called {self.what}. Remember it."
 
 
-Instruction = Focus | LookAt | Arithmetic | Imagine | Remember
+@dataclass(frozen=True)
+class RateBrightness:
+    """Keep the eyes where they are, and judge each light, so as to answer `rig.rate()`."""
+
+    def __str__(self) -> str:
+        return f"Judge how bright each light is, from 0 (dark) to {TOP_RATING} (the brightest)."
+
+
+Instruction = Focus | LookAt | Arithmetic | Imagine | Remember | RateBrightness
 
 
 @dataclass(frozen=True)

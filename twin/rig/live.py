@@ -14,6 +14,7 @@ from twin.errors import DeviceError, InputError, TwinError
 from twin.rig.clocks import Clock, WallClock
 from twin.rig.flash_gate import FlashGate
 from twin.rig.journal import Observer
+from twin.rig.pattern_lights import PatternLight
 from twin.rig.playing import Playing
 from twin.rig.rig import Rig
 from twin.rig.rig_files import RigFile, read_rig_file
@@ -121,6 +122,8 @@ class LiveRig(Rig):
     mark = _in_turn(Rig.mark)
     instruct = _in_turn(Rig.instruct)
     ask = _in_turn(Rig.ask)
+    rate = _in_turn(Rig.rate)
+    next_object = _in_turn(Rig.next_object)
     next_participant = _in_turn(Rig.next_participant)
 
     def close(self) -> None:
@@ -202,7 +205,7 @@ def open_rig(
         undo.callback(eeg.close)
         rig = LiveRig(
             clock,
-            light,
+            PatternLight(light),
             eeg,
             participant=light if hasattr(light, "instruct") else TerminalParticipant(clock, prompting),
             accept_flash_risk=accept_flash_risk,

@@ -21,6 +21,7 @@ from twin.rig.instructions import Instruction, Question, Response
 from twin.rig.journal import Observer
 from twin.rig.log import Log
 from twin.rig.playing import LightWatch, Playing
+from twin.rig.ratings import By, Rater, Rating, Ratings
 from twin.rig.sources import EEGSource, LightSource, Participant
 from twin.rig.trial import Damage, Problem, Trial
 from twin.stimuli import Stimulus
@@ -47,6 +48,7 @@ class Rig:
         observers: Sequence[Observer] = (),
         latency_s: float = 0.0,
         patience_s: float = PATIENCE_S,
+        rater: Rater | None = None,
     ) -> None:
         self.fs, self.channels = eeg.fs, eeg.channels
         self._clock, self._light, self._eeg, self._participant = clock, light, eeg, participant
@@ -54,6 +56,7 @@ class Rig:
         self._acquisition = Acquisition(eeg, self._observers, clock, patience_s)
         self._timeline = self._acquisition.timeline
         self._log = Log(self._observers, self._sample_at)
+        self._ratings = Ratings(rater, participant, self._log)
         self._closed_at: float | None = None
         self._light_watch = LightWatch(light, self._log, self._sample_at, self.fs)
         self._unfinished: weakref.WeakSet[Playing] = weakref.WeakSet()
@@ -178,7 +181,7 @@ class Rig:
     def instruct(self, instruction: Instruction) -> None:
         """Tell the participant what to do from now on. Give them time to do it, with `wait`."""
         if not isinstance(instruction, Instruction):
-            kinds = "Focus, LookAt, Arithmetic, Imagine or Remember"
+            kinds = "Focus, LookAt, Arithmetic, Imagine, Remember or RateBrightness"
             raise InputError(f"instruct takes {kinds}, not {instruction!r:.60}.")
         self._begin()
         self._person().instruct(instruction)
@@ -194,6 +197,27 @@ class Rig:
         response = Response(answer[0], answer[1] - asked)
         self._log.tell("response", answer[1], response.text, question=str(text), seconds=response.seconds)
         return response
+
+    def rate(self, by: By = "key", seconds: float = 2.0) -> Rating:
+        """Have the last light's brightness rated from 0 to 15. A spoken answer is given `seconds` to come."""
+        self._begin()
+        self._ratings.begin(by, seconds, self._clock.now())
+        while (rating := self._ratings.given(self._clock.now())) is None:
+            self._sleep_until(self._clock.now() + _HUMAN_POLL_S)
+        return rating
+
+    def ratings(self) -> list[Rating]:
+        """Every rating so far. Spoken ones are transcribed now, which can take a while."""
+        return self._ratings.settled(self.warn)
+
+    def next_object(self) -> None:
+        """Turn the light off, and wait until the next hidden object is in place."""
+        self.stop()
+        if change := getattr(self._light, "next_object", None):
+            change()
+        else:
+            self.ask("Put the next object in place, and then press Enter.")
+        self._log.tell("marker", self._clock.now(), "next object")
 
     def next_participant(self) -> None:
         """Turn the light off, and wait until the next person is seated."""
@@ -213,6 +237,7 @@ class Rig:
         with ExitStack() as closing:  # each step runs, last first, even if one before it fails
             for observer in self._observers:
                 closing.callback(observer.closed)
+            closing.callback(self._ratings.close)
             closing.callback(self._eeg.close)
             closing.callback(self._light.close)
             closing.callback(self._warn_of_silence)

@@ -42,6 +42,8 @@ def for_hardware(experiment: Experiment, overrides: Overrides | None = None) -> 
     scenario, overrides = experiment.scenario, overrides or {}
     given = {key: value for key, value in overrides.items() if key.partition(".")[0] == "scene"}
     scene = overridden({}, given).get("scene", {})
+    if "object" in scene:
+        scene["object"] = scenario.scene["object"]  # whose paths are absolute by now
     expect = {
         name: check.model_copy(update={"on_hardware": True})
         if is_overridden(f"expect.{name}", overrides) and "on_hardware" not in check.model_fields_set

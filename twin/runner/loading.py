@@ -10,6 +10,7 @@ from twin.errors import InputError, MissingExtra, suggest
 from twin.inputs.extras import install_command, is_installed
 from twin.inputs.settings import parse
 from twin.inputs.text import read_toml
+from twin.rig.objects import anchored
 from twin.runner.catalogue import find_scenario, is_file, names_a_function, user_path
 from twin.runner.failures import in_source
 from twin.runner.functions import Protocol, find_protocol
@@ -59,7 +60,8 @@ def read_room(name: str | None, overrides: Overrides) -> dict[str, Any]:
     table, folder = ({}, Path.cwd()) if name is None else _read(name)
     scenario = parse(Scenario, {"protocol": "", **overridden(table, overrides)})
     subject = _anchored_subject(scenario.subject, Path.cwd() if "subject" in overrides else folder)
-    return {"subject": subject, **scenario.model_dump(include={"seed", "scene", "devices", "faults"})}
+    room = scenario.model_dump(include={"seed", "devices", "faults"})
+    return {"subject": subject, "scene": _anchored_scene(scenario, folder, overrides), **room}
 
 
 def prepare(
@@ -107,6 +109,7 @@ def _prepare(table: Mapping[str, Any], folder: Path, overrides: Overrides, sourc
         "name": scenario.name or protocol.rpartition(":")[2],
         "protocol": protocol,
         "subject": _anchored_subject(scenario.subject, Path.cwd() if "subject" in overrides else folder),
+        "scene": _anchored_scene(scenario, folder, overrides),
         "params": {name: plain(value) for name, value in arguments.items() if value is not None},
     }
     return Experiment(scenario.model_copy(update=resolved | checks), source, function, arguments, waived)
@@ -123,6 +126,18 @@ def _anchored_subject(subject: str, folder: Path) -> str:
     from twin.brain import PRESETS  # only now, since it brings JAX
 
     return subject if subject.casefold() in PRESETS else str(path)
+
+
+def _anchored_scene(scenario: Scenario, folder: Path, overrides: Overrides) -> dict[str, Any]:
+    if (given := scenario.scene.get("object")) is None:
+        return scenario.scene
+    if isinstance(given, list):  # --set scene.object.2=mine.png changes one of several
+        given = [
+            anchored(one, Path.cwd()) if f"scene.object.{place}" in overrides else one
+            for place, one in enumerate(given)
+        ]
+    is_set = "scene.object" in overrides or "scene" in overrides
+    return {**scenario.scene, "object": anchored(given, Path.cwd() if is_set else folder)}
 
 
 def _check_waivers(scenario: Scenario, params: Mapping[str, Any]) -> None:

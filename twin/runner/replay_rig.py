@@ -11,7 +11,7 @@ from pydantic import BaseModel, Field, NonNegativeInt
 from twin.errors import InputError
 from twin.inputs import limits
 from twin.inputs.text import read_text
-from twin.rig import Playing, Problem, Response, Showing, Trial
+from twin.rig import Playing, Problem, Rating, Response, Showing, Trial
 from twin.rig.checkpoints import Arrays, read_restored
 from twin.rig.warnings import Warnings
 from twin.runner.transcript import FILE, FORMAT, Relay, key_of
@@ -39,6 +39,7 @@ class _Line(BaseModel):
     time: float | None = None
     trial: tuple[NonNegativeInt, NonNegativeInt, float, list[tuple[str, str]]] | None = None
     response: tuple[str, float] | None = None
+    ratings: list[Rating] | None = None
     lines: list[str] = []
     refusal: str | None = None
 
@@ -106,6 +107,8 @@ class ReplayRig(Relay):
             return Playing(arguments[0], str(arguments[0] if label is None else label), Showing(), asked_at)
         if line.trial is not None:
             return self._trial(*line.trial)
+        if line.ratings is not None:
+            return line.ratings[0] if name == "rate" and line.ratings else line.ratings
         return line.response and Response(*line.response)
 
     def _next(self, name: str, words: str, key: str) -> _Line:

@@ -10,8 +10,9 @@ from typing import Any, TypeVar
 from numpy.typing import ArrayLike
 
 from twin.errors import DeviceError, InputError
-from twin.rig import Instruction, Playing, Response, Rig, Trial
+from twin.rig import Instruction, Playing, Rating, Response, Rig, Trial
 from twin.rig.checkpoints import Arrays, checked_name, checked_values, read_restored, write_checkpoint
+from twin.rig.ratings import By
 from twin.runner.plain import plain
 from twin.stimuli import Stimulus
 from twin.stimuli.optics import Optics
@@ -71,6 +72,15 @@ class Relay(Rig):
     def ask(self, text: str, choices: Sequence[str] = ()) -> Response:
         choices = tuple(str(choice) for choice in choices)
         return self._call("ask", f"ask {str(text)!r:.2000}", " / ".join(choices), text, choices)
+
+    def rate(self, by: By = "key", seconds: float = 2.0) -> Rating:
+        return self._call("rate", f"take a rating by {by!s:.60}", _number(seconds), by, seconds)
+
+    def ratings(self) -> list[Rating]:
+        return self._call("ratings", "read the ratings", "")
+
+    def next_object(self) -> None:
+        self._call("next_object", "change the object", "")
 
     def next_participant(self) -> None:
         self._call("next_participant", "seat the next participant", "")
@@ -132,6 +142,8 @@ class Transcribed(Relay):
             line["trial"] = (answer.sample, answer.eeg.shape[1], answer.onset, problems)
         elif isinstance(answer, Response):
             line["response"] = (answer.text, answer.seconds)
+        elif name in ("rate", "ratings"):
+            line["ratings"] = plain([answer] if name == "rate" else answer)
         self._write(line | {"time": self._rig.now})
         return answer
 

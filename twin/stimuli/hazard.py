@@ -14,6 +14,8 @@ import numpy as np
 from twin.stimuli.base import Floats, Stimulus
 from twin.stimuli.flashes import FASTEST_HZ, Pattern, find_flashes, solid_angle_sr
 from twin.stimuli.optics import Optics, optics_of
+from twin.stimuli.pattern_views import AsTiles
+from twin.stimuli.patterns import Tiled
 
 __all__ = ["CAVEAT", "LEVELS", "Hazard", "Level", "Optics", "grade", "optics_of", "worst"]
 
@@ -72,6 +74,8 @@ def grade(stimulus: Stimulus, optics: Optics | None = None) -> Hazard:
         read += frames.size
         if result.hazardous and read > _ENOUGH_VALUES:
             break
+    if isinstance(stimulus, Tiled) and not result.hazardous:  # that was its wall; it may be seen directly too
+        return worst([result, grade(AsTiles(stimulus), optics)])
     return result
 
 

@@ -1,5 +1,6 @@
 """Seats a subject among virtual devices, and hands out a rig."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -13,6 +14,7 @@ from twin.devices.faults import Fault, of_kind, parse_faults, schedule
 from twin.devices.keyboard import Keyboard, KeyboardSettings
 from twin.devices.led import LED, LEDSettings
 from twin.devices.light import VirtualLight
+from twin.devices.projector import Projector, ProjectorSettings
 from twin.devices.screen import Screen, ScreenSettings
 from twin.inputs import limits
 from twin.inputs.doorkeeper import doorkeeper
@@ -20,8 +22,11 @@ from twin.inputs.numbers import whole_number
 from twin.inputs.settings import Settings, parse
 from twin.rig import Rig
 from twin.rig.journal import Observer
+from twin.rig.objects import listed, read_object
+from twin.rig.pattern_lights import OverlapLight, PatternLight
 from twin.virtual.casting import Who, cast
 from twin.virtual.participant import VirtualParticipant
+from twin.virtual.rater import RatingSettings, VirtualRater, brightness
 from twin.virtual.scene import Scene
 from twin.virtual.seat import Seat
 
@@ -31,17 +36,22 @@ _WATCHFUL_POLL_S = 0.05
 
 
 class Devices(Settings):
-    """The `[devices]` table. The light is an LED unless there is a screen."""
+    """The `[devices]` table. The light is an LED unless there is a screen or a projector."""
 
     eeg: AmplifierSettings = AmplifierSettings()
     led: LEDSettings | None = None
     screen: ScreenSettings | None = None
+    projector: ProjectorSettings | None = None
     keyboard: KeyboardSettings = KeyboardSettings()
+    rating: RatingSettings = RatingSettings()
 
     @model_validator(mode="after")
     def _one_light(self) -> "Devices":
-        if self.led is not None and self.screen is not None:
-            raise ValueError("has both an led and a screen, but a rig has one light. Remove one of them")
+        kinds = {"an led": self.led, "a screen": self.screen, "a projector": self.projector}
+        if len(lights := [name for name, settings in kinds.items() if settings is not None]) > 1:
+            raise ValueError(
+                f"has both {lights[0]} and {lights[1]}, but a rig has one light. Remove one of them"
+            )
         return self
 
 
@@ -65,25 +75,48 @@ class Room:
         subjects, self._warnings = cast(subject, self.devices.eeg.channels, seed)
         if whole_number("sitting", sitting, 0):  # the same people and faults, with other noise
             seed = int(np.random.SeedSequence([seed, sitting]).generate_state(1)[0])
-        amplifier_rng, keyboard_rng = np.random.default_rng(seed).spawn(2)
+        amplifier_rng, keyboard_rng, rating_rng = np.random.default_rng(seed).spawn(3)
         self.clock = (
             VirtualClock(_WATCHFUL_POLL_S) if of_kind(self.faults, *_SEEN_BY_ARRIVAL) else VirtualClock()
         )
         self.light = self._light()
+        self._shining = self._with_object()
         self.seat = Seat(subjects, self.light.emission, self.devices.eeg, self.scene, seed, self.faults)
         self.amplifier = Amplifier(
             self.clock, self.devices.eeg, self.seat.channels, self.seat.read, amplifier_rng, self.faults
         )
         keyboard = Keyboard(self.clock, self.devices.keyboard, keyboard_rng)
         self.participant = VirtualParticipant(self.clock, self.seat, keyboard)
+        self._rater = VirtualRater(self._brightness, self.devices.rating, rating_rng)
 
     def rig(self, observers: Sequence[Observer] = ()) -> Rig:
-        rig = Rig(self.clock, self.light, self.amplifier, self.participant, observers=observers)
+        rig = Rig(
+            self.clock,
+            self._shining,
+            self.amplifier,
+            self.participant,
+            observers=observers,
+            rater=self._rater,
+        )
         for warning in self._warnings:
             rig.warn(warning)
         return rig
 
+    def _with_object(self) -> PatternLight:
+        objects = [read_object(one) for one in listed(self.scene.object)]
+        if self.devices.projector is not None:  # a wall, unlike a screen, has no brightest level
+            return OverlapLight(self.light, objects or [read_object("open")], ceiling=math.inf)
+        return OverlapLight(self.light, objects) if objects else PatternLight(self.light)
+
+    def _brightness(self) -> float | None:
+        away = of_kind(self.faults, "look-away")
+        return brightness(
+            self.light.glow, self.clock.now(), self.seat.subject, self.participant.gaze_deg, away
+        )
+
     def _light(self) -> VirtualLight:
+        if self.devices.projector is not None:
+            return Projector(self.clock, self.devices.projector, self.faults)
         if self.devices.screen is not None:
             return Screen(self.clock, self.devices.screen, self.faults)
         return LED(self.clock, self.devices.led or LEDSettings(), self.faults)

@@ -39,6 +39,7 @@ class Seat:
     def seat_next(self) -> None:
         """The next subject, or the same one again, with noise and fading of their own."""
         row, subject = next(self._queue)
+        self.subject = subject
         self.channels, first = subject.channels, self._position
         focus_deg = float(subject.focus_deg)
         self.senses = Senses(self._emission, self._grid, self._true_fs, focus_deg, first, self._away)
