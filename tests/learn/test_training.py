@@ -68,5 +68,5 @@ def test_a_checkpoint_of_another_schedule_is_refused():
 
 def test_a_device_that_is_absent_is_named(monkeypatch):
     monkeypatch.setenv("TWIN_DEVICE", "abacus")
-    with pytest.raises(InputError, match="TWIN_DEVICE.*abacus"):
+    with pytest.raises(InputError, match=r"TWIN_DEVICE.*abacus"):
         fitted()

@@ -1,0 +1,105 @@
+"""Made-up objects in any number of categories, for when the user brings no pictures.
+
+A category has an outline, two colours and a texture. Its pictures vary these a little, and differ in pose,
+size, place and backdrop.
+"""
+
+import colorsys
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twin.stimuli.base import Floats
+
+_HUES = (
+    "red",
+    "orange",
+    "yellow",
+    "lime",
+    "green",
+    "mint",
+    "cyan",
+    "azure",
+    "blue",
+    "violet",
+    "pink",
+    "rose",
+)
+_OUTLINES = ("oval", "trefoil", "cross", "star", "flower")
+_TEXTURES = ("plain", "striped", "spotted", "ringed")
+
+
+class _Kind(NamedTuple):
+    hue: float
+    other_hue: float
+    lobes: int
+    depth: float
+    stretch: float
+    texture: str
+    cycles: float
+    turn: float
+
+    @property
+    def name(self) -> str:
+        return f"{_HUES[round(12 * self.hue) % 12]} {self.texture} {_OUTLINES[self.lobes - 2]}"
+
+
+def generated_objects(
+    categories: int, each: int, size: int, seed: int = 0
+) -> tuple[NDArray[np.uint8], NDArray[np.intp], tuple[str, ...]]:
+    """Pictures (categories * each, size, size, 3), their labels, and the categories' names."""
+    pixels, names = np.empty((categories, each, size, size, 3), np.uint8), []
+    for label in range(categories):
+        rng = np.random.default_rng([seed, label])
+        kind = _kind(rng)
+        names.append(kind.name)
+        for index in range(each):
+            pixels[label, index] = np.rint(255 * _picture(kind, size, rng))
+    unique = [
+        f"{name} {names[:n].count(name) + 1}" if name in names[:n] else name for n, name in enumerate(names)
+    ]
+    return pixels.reshape(-1, size, size, 3), np.arange(categories).repeat(each), tuple(unique)
+
+
+def _kind(rng: np.random.Generator) -> _Kind:
+    return _Kind(
+        hue=rng.uniform(),
+        other_hue=rng.uniform(),
+        lobes=int(rng.integers(2, 7)),
+        depth=rng.uniform(0.1, 0.45),
+        stretch=np.exp(rng.uniform(-0.35, 0.35)),
+        texture=_TEXTURES[rng.integers(len(_TEXTURES))],
+        cycles=rng.uniform(1.2, 3.0),
+        turn=rng.uniform(0, np.pi),
+    )
+
+
+def _picture(kind: _Kind, size: int, rng: np.random.Generator) -> Floats:
+    down, across = np.mgrid[-1 : 1 : size * 1j, -1 : 1 : size * 1j]
+    radius = rng.uniform(0.45, 0.8)
+    place = (across + 1j * down - complex(*rng.uniform(-0.25, 0.25, 2))) / radius
+    place *= np.exp(1j * (kind.turn + rng.normal(0, 0.3)))
+    place = place.real * kind.stretch + 1j * place.imag / kind.stretch
+    outline = 1 + kind.depth * np.cos(kind.lobes * np.angle(place))
+    inside = np.clip(0.5 + (outline - np.abs(place)) * radius * size / 2, 0, 1)[..., None]
+
+    marks = np.clip(0.5 + 2 * _texture(kind, place), 0, 1)[..., None]
+    body, trim = _colour(kind.hue, (0.7, 1.0), rng), _colour(kind.other_hue, (0.1, 0.45), rng)
+    sky, ground = (np.clip(rng.uniform(0.15, 0.85) + rng.normal(0, 0.06, 3), 0, 1) for _ in range(2))
+    backdrop = sky + (ground - sky) * (down[..., None] + 1) / 2
+    return backdrop + inside * (body + marks * (trim - body) - backdrop)
+
+
+def _texture(kind: _Kind, place: NDArray[np.complex128]) -> Floats:
+    phase = 2 * np.pi * kind.cycles * place
+    if kind.texture == "striped":
+        return np.cos(phase.real)
+    if kind.texture == "spotted":
+        return np.cos(phase.real) + np.cos(phase.imag) - 0.7
+    return np.cos(np.abs(phase)) if kind.texture == "ringed" else np.full(place.shape, -1.0)
+
+
+def _colour(hue: float, brightness: tuple[float, float], rng: np.random.Generator) -> Floats:
+    shade = (hue + rng.normal(0, 0.02)) % 1
+    return np.array(colorsys.hsv_to_rgb(shade, rng.uniform(0.5, 0.8), rng.uniform(*brightness)))

@@ -1,0 +1,94 @@
+"""The pictures of a session, split by category, so that no test category is met in training."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from twin.errors import InputError
+from twin.inputs import limits
+from twin.inputs.folders import read_categories
+from twin.inputs.numbers import whole_number
+from twin.protocols.seen.generated import generated_objects
+
+Pixels = NDArray[np.uint8]
+Labels = NDArray[np.intp]
+
+FEWEST_CATEGORIES = 4
+_TEST_SHARE, _VALIDATION_SHARE = 0.2, 0.1
+_GENERATED_EACH, _FEWEST_GENERATED = 10, 100
+_SPARE_EACH = 4
+
+
+@dataclass(frozen=True, eq=False)
+class PictureSet:
+    """Pictures are sRGB, (n, size, size, 3), and labels index `names`.
+
+    `spare` are further pictures of the test categories. They are never shown, and serve for prototypes.
+    """
+
+    training: Pixels
+    training_labels: Labels
+    test: Pixels
+    test_labels: Labels
+    spare: Pixels
+    spare_labels: Labels
+    names: tuple[str, ...]
+
+    @property
+    def validation(self) -> NDArray[np.bool_]:
+        """Which training pictures are held back to choose checkpoints: a tenth of the categories."""
+        categories = np.unique(self.training_labels)
+        count = max(1, round(_VALIDATION_SHARE * len(categories)))
+        return np.isin(self.training_labels, np.random.default_rng(0).permutation(categories)[:count])
+
+
+def choose_pictures(
+    source: str | Path | None, *, size: int = 48, test: int = 200, training: int | None = None, seed: int = 0
+) -> PictureSet:
+    """Split a folder (one subfolder a category), a labelled .npz, or with None, generated objects.
+
+    A fifth of the categories, but no more than `test` of them, give up to `test` test pictures. The others
+    give up to `training` pictures, or all that they have. Both are spread evenly over their categories.
+    """
+    size, test = whole_number("picture_px", size, 16, 512), whole_number("test_pictures", test, 2, 5000)
+    training = None if training is None else whole_number("training_pictures", training, 8, 100_000)
+    rng = np.random.default_rng(seed := whole_number("order_seed", seed, 0, limits.SEED))
+    if source is None:
+        needed = max(test / _TEST_SHARE, (training or 0) / (1 - _TEST_SHARE)) / _GENERATED_EACH
+        count = max(_FEWEST_GENERATED, int(np.ceil(needed)))
+        pixels, labels, names = generated_objects(count, _GENERATED_EACH, size, seed)
+    else:
+        pixels, labels, names = _read(Path(source), size)
+    categories = rng.permutation(np.unique(labels))
+    unseen = np.isin(labels, categories[: min(test, max(2, round(_TEST_SHARE * len(categories))))])
+    taught, tested = _in_turns(labels, ~unseen, rng)[:training], _in_turns(labels, unseen, rng)
+    spare = tested[test:][: _SPARE_EACH * len(np.unique(labels[tested]))]
+    taught, tested = np.sort(taught), np.sort(tested[:test])
+    return PictureSet(
+        pixels[taught], labels[taught], pixels[tested], labels[tested], pixels[spare], labels[spare], names
+    )
+
+
+def _read(source: Path, size: int) -> tuple[Pixels, Labels, tuple[str, ...]]:
+    found = read_categories(source, size)
+    pixels, labels = found.pictures, np.asarray(found.labels, np.intp)
+    # A copy of a test picture in a training category would be no test.
+    first = sorted({hash(pixels[row].tobytes()): row for row in reversed(range(len(pixels)))}.values())
+    if (count := len(np.unique(labels[first]))) < FEWEST_CATEGORIES:
+        raise InputError(
+            f"pictures: {source} has {count} categories of distinct pictures, and {FEWEST_CATEGORIES} "
+            "are needed, since training, validation and test share none. Add subfolders."
+        )
+    return pixels[first], labels[first], tuple(found.names)
+
+
+def _in_turns(labels: Labels, wanted: NDArray[np.bool_], rng: np.random.Generator) -> NDArray[np.intp]:
+    """The wanted rows in random order, but with each category's n-th picture before any other's next."""
+    rows = rng.permutation(np.flatnonzero(wanted))
+    turn = np.empty(len(rows), np.intp)
+    for label in np.unique(labels[rows]):
+        own = labels[rows] == label
+        turn[own] = np.arange(own.sum())
+    return rows[np.argsort(turn, kind="stable")]
