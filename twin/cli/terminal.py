@@ -4,7 +4,7 @@ import os
 import re
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 
@@ -15,6 +15,7 @@ from rich.text import Text
 from twin.report.wording import (
     STATUSES,
     Record,
+    counted,
     duration,
     published_figure,
     shown,
@@ -68,7 +69,18 @@ def print_run(record: Record) -> None:
         say(f"Report: {nearby(Path(record['folder']) / 'report.html')}")
 
 
-def conclude(record: Record, json: bool) -> int:
+def print_dry_run(record: Record) -> None:
+    ready = record["status"] == "passed"
+    outlook = ("Ready", _COLOURS["good"]) if ready else ("Not ready", _COLOURS["bad"])
+    say(outlook, ": ", (record["scenario"], "bold"), f" on {record['rig']}. No light was shown.")
+    if record["channels"]:
+        say(f"  EEG           {counted(len(record['channels']), 'channel')} at {record['fs']:g} Hz")
+    if record["stimuli"]:
+        say(f"  Rehearsed     {duration(record['experiment_seconds'])}, stimuli: {record['stimuli']:,}")
+        say(f"  Flash hazard  {record['flash_hazard']['level']}")
+
+
+def conclude(record: Record, json: bool, show: Callable[[Record], None] = print_run) -> int:
     """Print how a run went, and return its exit code."""
     from twin.runner.records import as_json
 
@@ -76,7 +88,7 @@ def conclude(record: Record, json: bool) -> int:
     if json:
         print(as_json(record), end="")
     else:
-        print_run(record)
+        show(record)
     return STATUSES[record["status"]].exit_code
 
 

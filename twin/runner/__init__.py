@@ -4,6 +4,7 @@
 last two and returns the record; `run` also writes the run folder. Importing this package imports no JAX.
 """
 
+from twin.runner.dry_run import dry_run
 from twin.runner.execution import Outcome, Setup, execute, twin_setup
 from twin.runner.live import for_hardware, live_setup
 from twin.runner.loading import Experiment, load, prepare, read_scenario
@@ -22,6 +23,7 @@ __all__ = [
     "Scenario",
     "Score",
     "Setup",
+    "dry_run",
     "execute",
     "for_hardware",
     "live_setup",

@@ -32,6 +32,8 @@ class Scenario(Settings):
     subject: str = "reference"
     seed: Annotated[StrictInt, Field(ge=0, le=limits.SEED)] = 0
     needs: Names = ()
+    minutes: float | None = Field(None, gt=0)
+    """How long it would take its participants, for `twin list`."""
     params: dict[str, Any] = Field(default_factory=dict)
     scene: dict[str, Any] = Field(default_factory=dict)
     devices: dict[str, Any] = Field(default_factory=dict)

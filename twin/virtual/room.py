@@ -1,7 +1,7 @@
 """Seats a subject among virtual devices, and hands out a rig."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -89,10 +89,13 @@ class Room:
         self.participant = VirtualParticipant(self.clock, self.seat, keyboard)
         self._rater = VirtualRater(self._brightness, self.devices.rating, rating_rng)
 
-    def rig(self, observers: Sequence[Observer] = ()) -> Rig:
+    def rig(
+        self, observers: Sequence[Observer] = (), through: Callable[[Any], Any] = lambda light: light
+    ) -> Rig:
+        """`through` may put something between the rig and its light."""
         rig = Rig(
             self.clock,
-            self._shining,
+            through(self._shining),
             self.amplifier,
             self.participant,
             observers=observers,

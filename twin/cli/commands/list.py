@@ -18,9 +18,23 @@ def command(paths: options.ScenarioPaths = None, json: options.Json = False) -> 
     width = max((len(entry["scenario"]) for entry in entries), default=0)
     for entry in entries:
         summary = entry["description"].strip().partition("\n")[0]
-        say((entry["scenario"].ljust(width), "bold"), "  ", summary)
+        needs = f" [needs {', '.join(entry['needs'])}]" if entry["needs"] else ""
+        say(
+            (entry["scenario"].ljust(width), "bold"),
+            f"  {_length(entry['minutes']):>7}  ",
+            summary,
+            (needs, "dim"),
+        )
         if entry["problem"]:
-            say(" " * (width + 2), (entry["problem"], "yellow"))
+            say(" " * (width + 11), (entry["problem"], "yellow"))
+
+
+def _length(minutes: float | None) -> str:
+    if minutes is None:
+        return ""
+    if minutes < 1:
+        return f"{minutes * 60:.0f} s"
+    return f"{minutes:.0f} min" if minutes < 90 else f"{minutes / 60:.1f} h"
 
 
 def _entry(name: str) -> dict[str, Any]:
@@ -30,6 +44,7 @@ def _entry(name: str) -> dict[str, Any]:
     try:
         scenario = read_scenario(name)
     except InputError as error:
-        return {"scenario": name, "description": "", "protocol": None, "needs": [], "problem": str(error)}
-    stated = scenario.model_dump(mode="json", include={"description", "protocol", "needs"})
+        unknown = {"description": "", "protocol": None, "needs": [], "minutes": None}
+        return {"scenario": name, **unknown, "problem": str(error)}
+    stated = scenario.model_dump(mode="json", include={"description", "protocol", "needs", "minutes"})
     return {"scenario": name, **stated, "problem": missing_extras(scenario) or None}

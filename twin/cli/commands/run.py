@@ -37,6 +37,9 @@ def command(
     resume: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Go on with an interrupted run, from its checkpoints.")
     ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Check the scenario against the rig, and show no light.")
+    ] = False,
 ) -> None:
     """Run one scenario, and write its recording, result and report."""
     from twin.cli import terminal
@@ -45,11 +48,15 @@ def command(
         overrides = options.overrides_from(assignments, subject=subject, seed=seed)
         rig_file = None if rig == "twin" else _rig_file(rig)
         experiment, earlier = _experiment(scenario, overrides, resume, live=rig_file is not None)
-        if rig_file is None:
+        if dry_run:
+            record = _dry(experiment, rig_file, accept_flash_risk)
+        elif rig_file is None:
             record = _on_the_twin(experiment, out, earlier)
         else:
             record = _live(experiment, overrides, out, earlier, rig_file, accept_flash_risk)
-    raise typer.Exit(terminal.conclude(record, json))
+    raise typer.Exit(
+        terminal.conclude(record, json, terminal.print_dry_run if dry_run else terminal.print_run)
+    )
 
 
 def _rig_file(name: str) -> RigFile:
@@ -73,6 +80,17 @@ def _experiment(
     if scenario is None:
         raise InputError("Missing SCENARIO. Name one of `twin list`, or give --resume DIR.")
     return runner.load(scenario, overrides), None
+
+
+def _dry(experiment: Experiment, rig_file: RigFile | None, accept_flash_risk: bool) -> dict[str, Any]:
+    from twin import runner
+    from twin.cli import terminal
+
+    with terminal.progress_display() as display:
+        display.add_task(
+            f"{terminal.printable(experiment.scenario.name)}: rehearsing in the dark", total=None
+        )
+        return runner.dry_run(experiment, rig_file, accept_flash_risk=accept_flash_risk)
 
 
 def _on_the_twin(experiment: Experiment, out: Path | None, earlier: EarlierRun | None) -> dict[str, Any]:

@@ -28,7 +28,7 @@ def command(
         int, typer.Option(metavar="N", min=1, max=1000, help="Run each scenario with this many seeds.")
     ] = 1,
     fidelity: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Also write the fidelity table, as Markdown.")
+        Path | None, typer.Option(metavar="FILE", help="Also write the fidelity table (.md), or rows for it.")
     ] = None,
     subject: options.Subject = None,
     assignments: options.Assignments = None,
@@ -77,9 +77,12 @@ def command(
 
 
 def _write_fidelity(path: Path, suite: "Suite", arguments: list[str]) -> None:
-    from twin.report.fidelity import read_studies
+    from twin.report.fidelity import SUFFIX, read_studies, write_rows
     from twin.report.fidelity_table import fidelity_markdown
     from twin.report.files import write_output
 
     again = shlex.join(["twin", "suite", *arguments, "--seeds", str(suite.seeds), "--fidelity", str(path)])
-    write_output(path, fidelity_markdown([suite.section(again), *read_studies(path.parent)]))
+    if path.name.endswith(SUFFIX):
+        write_rows(path, suite.rows, command=again)
+    else:
+        write_output(path, fidelity_markdown([suite.section(again), *read_studies(path.parent)]))
