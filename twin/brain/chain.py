@@ -86,17 +86,26 @@ def respond(
 
     `busy` is (samples,): 1 while the mind is on another task.
     """
+    state, sources = excite(brain, grid, state, light, busy)
+    mixing_uv = brain.subject.mixing_uv
+    parts = [1e-6 * mixing_uv[None, :, k, None] * sources[k][:, None] for k in range(SOURCES)]
+    return state, sum(parts[1:], parts[0])
+
+
+@partial(jax.jit, static_argnums=1)
+def excite(
+    brain: Brain, grid: Grid, state: ResponseState, light: Array, busy: Array
+) -> tuple[ResponseState, Array]:
+    """As `respond`, short of the scalp: it gives (sources, rows, samples)."""
     subject = brain.subject
     adapted, contrast = adaptation.contrast(subject, grid, state.adaptation, light)
     saturated, drive = nonlinearity.drive(subject, grid, brain.decimator, state.saturated, contrast)
-    drive = drive * _gain(subject, grid, state.block, busy)[None, None]
+    drive = drive * gain(subject, grid, state.block, busy)[None, None]
     paths, drive = fading.fade(
         subject, grid, state.fading, drive, _keys_for(state.keys, _FADING, state.block)
     )
     faded, sources = resonance.resonate(brain.resonators, state.faded, drive)
-    parts = [1e-6 * subject.mixing_uv[None, :, k, None] * sources[k][:, None] for k in range(SOURCES)]
-    volts = sum(parts[1:], parts[0])
-    return ResponseState(state.keys, state.block + 1, adapted, saturated, paths, faded), volts
+    return ResponseState(state.keys, state.block + 1, adapted, saturated, paths, faded), sources
 
 
 @partial(jax.jit, static_argnums=1)
@@ -121,7 +130,9 @@ def _keys_for(keys: Array, stream: int, index: Array) -> Array:
     return jax.vmap(jax.random.fold_in, (0, None))(keys, 16 * index + stream)
 
 
-def _gain(subject: Subject, grid: Grid, block: Array, busy: Array) -> Array:
+@partial(jax.jit, static_argnums=1)
+def gain(subject: Subject, grid: Grid, block: Array, busy: Array) -> Array:
+    """What attention, fatigue and distraction leave of a response, for each sample of a block."""
     blocks = (block - 1).astype(jnp.float32) + np.arange(grid.block, dtype=np.float32) / grid.block
     fatigue = jnp.minimum(subject.fatigue + subject.fatigue_per_hour * blocks * (grid.block_s / 3600), 1)
     return subject.attention * (1 - fatigue / 2) * (1 - subject.distraction * busy)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from twin.stimuli import Region
 
 # (share, width in units of the subject's focus): the fovea, and a skirt through which neighbours leak in.
-_LOBES = ((0.7, 1.0), (0.3, 4.0))
+LOBES = ((0.7, 1.0), (0.3, 4.0))
 
 
 def field_weights(
@@ -21,7 +21,7 @@ def field_weights(
             share
             * _inside(region.x_deg - gaze_deg[0], region.width_deg, width * focus_deg)
             * _inside(region.y_deg - gaze_deg[1], region.height_deg, width * focus_deg)
-            for share, width in _LOBES
+            for share, width in LOBES
         )
         for region in regions
     ]

@@ -17,6 +17,10 @@ class Head(NamedTuple):
     sources: NDArray[np.float64]  # (electrodes, sources, 3): the lead field of the visual sources
     cortex: NDArray[np.float64]  # (electrodes, dipoles, 3): the same for dipoles all over the cortex
     cortex_directions: NDArray[np.float64]  # (dipoles, 3)
+    cortex_depth: float  # as a share of the radius, as is the next
+    source_places: NDArray[np.float64]  # (sources, 3)
+    centre_m: NDArray[np.float64]  # in MNE's head coordinates
+    radius_m: float
 
 
 @functools.cache
@@ -30,19 +34,19 @@ def head() -> Head:
         info.set_montage(montage)
         sphere = mne.make_sphere_model("auto", "auto", info)
         cortex = _spiral(_CORTEX_DIPOLES)
-        places = np.array([depth * _unit(np.array(direction)) for direction, depth in _SOURCES])
+        places = np.array([depth * unit(np.array(direction)) for direction, depth in _SOURCES])
         places = np.concatenate([places, _CORTEX_DEPTH * cortex])
-        dipoles = {"rr": sphere["r0"] + sphere.radius * places, "nn": _unit(places)}
+        dipoles = {"rr": sphere["r0"] + sphere.radius * places, "nn": unit(places)}
         space = mne.setup_volume_source_space(pos=dipoles)
         forward = mne.make_forward_solution(info, None, space, sphere, meg=False)
     lead = forward["sol"]["data"].astype(np.float64).reshape(len(montage.ch_names), len(places), 3)
-    directions = _unit(np.array([channel["loc"][:3] for channel in info["chs"]]) - sphere["r0"])
-    return Head(
-        tuple(montage.ch_names), directions, lead[:, : len(_SOURCES)], lead[:, len(_SOURCES) :], cortex
-    )
+    directions = unit(np.array([channel["loc"][:3] for channel in info["chs"]]) - sphere["r0"])
+    fields = lead[:, : len(_SOURCES)], lead[:, len(_SOURCES) :]
+    shape = _CORTEX_DEPTH, places[: len(_SOURCES)], np.array(sphere["r0"]), float(sphere.radius)
+    return Head(tuple(montage.ch_names), directions, *fields, cortex, *shape)
 
 
-def _unit(vectors: NDArray[np.float64]) -> NDArray[np.float64]:
+def unit(vectors: NDArray[np.float64]) -> NDArray[np.float64]:
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 

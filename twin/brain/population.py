@@ -1,5 +1,7 @@
 """People drawn at random around the reference subject."""
 
+from typing import Any
+
 import numpy as np
 
 from twin.brain.subject import Subject, specs
@@ -27,15 +29,25 @@ _SCATTER = {
 }
 # Wide enough to reach from people whom CCA cannot read to those who spell with 40 keys in a second.
 _STRENGTH_SCATTER = 0.55
+_VISION_SCATTER = {
+    "pattern_uv": 0.3,
+    "semisaturation": 0.25,
+    "preferred_cpd": 0.4,
+    "orientation_bias": 0.4,
+    "colour_gain": 0.3,
+    "motion_gain": 0.25,
+    "object_uv": 0.25,
+    "rhythm_uv": 0.2,
+    "rhythm_depth": 0.25,
+    "rhythm_drift": 0.3,
+    "imagery": 0.3,
+}
 
 
 def sample(seed: int) -> Subject:
     rng = np.random.default_rng([whole_number("seed", seed, 0, limits.SEED), 0x7091])
     mean = Subject.preset("reference")
-    values = {
-        name: getattr(mean, name) * rng.lognormal(0, scatter, np.shape(getattr(mean, name)))
-        for name, scatter in _SCATTER.items()
-    }
+    values = _scattered(mean, _SCATTER, rng) | _vision(mean, seed)
     strength = rng.lognormal(0, _STRENGTH_SCATTER) * (1 / 5 if rng.random() < POOR_RESPONDERS else 1)
     tilted = mean.orientation + rng.uniform(-0.25, 0.25, mean.orientation.shape)
     values |= {
@@ -48,3 +60,19 @@ def sample(seed: int) -> Subject:
     }
     ranges = dict(specs())
     return mean.replace(**{k: np.clip(value, ranges[k].low, ranges[k].high) for k, value in values.items()})
+
+
+def _vision(mean: Subject, seed: int) -> dict[str, Any]:
+    rng = np.random.default_rng([int(seed), 0x7092])  # apart, so that neither set of draws moves the other
+    return _scattered(mean, _VISION_SCATTER, rng) | {
+        "pattern_lag_s": rng.normal(0, 0.007),
+        "preferred_deg": rng.uniform(0, 180),
+        "wiring": rng.integers(1, limits.SEED),
+    }
+
+
+def _scattered(mean: Subject, scatters: dict[str, float], rng: np.random.Generator) -> dict[str, Any]:
+    return {
+        name: getattr(mean, name) * rng.lognormal(0, scatter, np.shape(getattr(mean, name)))
+        for name, scatter in scatters.items()
+    }

@@ -1,6 +1,8 @@
 """The brain in closed loop: evaluated a block at a time, and only when samples are asked for."""
 
-from collections.abc import Callable
+import functools
+from collections.abc import Callable, Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,9 +11,33 @@ from twin.brain import chain
 from twin.brain.background import SPAN
 from twin.brain.grid import Grid
 from twin.brain.subject import Subject
+from twin.brain.vision.anatomy import AREAS
+from twin.brain.vision.changes import UNITS
+from twin.brain.vision.cortex import Activity, Awake, Cortex, Look, stirs
+from twin.brain.vision.mind import Memories, Thought
+from twin.brain.vision.sources import NAMES
 
-Senses = Callable[[int], tuple[NDArray[np.floating], NDArray[np.floating]]]
-"""For the block that begins at a sample: its light at `grid.light_rate`, and how busy the mind is at `fs`."""
+Tap = Literal["eeg", "sources", "units"]
+
+
+class Sensed(NamedTuple):
+    """One block of light at `grid.light_rate`, of how busy the mind is at `fs`, and of pictures and names."""
+
+    light: NDArray[np.floating]
+    busy: NDArray[np.floating]
+    looks: Sequence[Look] = ()
+    thoughts: Sequence[Thought] = ()
+
+
+Senses = Callable[[int], Sensed]
+"""For the block that begins at a sample."""
+
+
+class _Draft(NamedTuple):
+    tap: Tap
+    samples: NDArray[np.floating]
+    response: chain.ResponseState
+    vision: Activity | None
 
 
 class Stream:
@@ -22,43 +48,79 @@ class Stream:
     """
 
     def __init__(
-        self, subject: Subject, grid: Grid, senses: Senses, seed: int, row: int = 0, first: int = 0
+        self,
+        subject: Subject,
+        grid: Grid,
+        senses: Senses,
+        seed: int,
+        row: int = 0,
+        first: int = 0,
+        memories: Memories | None = None,
     ) -> None:
         self.position = first
+        self.memories: Memories = memories or {}
         self._brain, self._grid, self._senses = chain.prepare(subject, grid), grid, senses
         self._seed, self._rows, self._first = np.uint32(seed), np.array([row], np.uint32), first
-        self._channels = len(subject.channels)
+        self._sizes = {"eeg": len(subject.channels), "sources": len(NAMES), "units": len(UNITS)}
+        self._cortex = functools.cache(functools.partial(Cortex, subject, grid, (seed, row), first))
+        self._awake: Awake | None = None
         self._block = 0
-        self._draft: tuple[chain.ResponseState, NDArray[np.float32]] | None = None
+        self._draft: _Draft | None = None
         self._span = -1
 
     def revise(self) -> None:
         """What the senses will bring has changed."""
         self._draft = None
 
-    def read(self, count: int) -> NDArray[np.float32]:
-        """The next (channels, count) samples, in volts."""
-        volts, done, block = np.empty((self._channels, count), np.float32), 0, self._grid.block
+    def read(self, count: int, tap: Tap = "eeg") -> NDArray[np.float32]:
+        """The next (channels, count) samples in volts, or else those of the sources or of the units."""
+        samples, done, block = np.empty((self._sizes[tap], count), np.float32), 0, self._grid.block
         while done < count:
-            self._draft = self._draft or self._compute()
+            if self._draft is None or self._draft.tap != tap:
+                self._draft = self._compute(tap)
             offset = self.position - self._first - self._block * block
             length = min(count - done, block - offset)
-            volts[:, done : done + length] = self._draft[1][:, offset : offset + length]
+            samples[:, done : done + length] = self._draft.samples[:, offset : offset + length]
             done, self.position = done + length, self.position + length
             if offset + length == block:
-                self._response, self._draft, self._block = self._draft[0], None, self._block + 1
-        return volts
+                self._accept(self._draft)
+        return samples
 
-    def _compute(self) -> tuple[chain.ResponseState, NDArray[np.float32]]:
-        brain, grid = self._brain, self._grid
-        light, busy = (
-            array.astype(np.float32) for array in self._senses(self._first + self._block * grid.block)
-        )
+    def _accept(self, draft: _Draft) -> None:
+        self._response, self._draft, self._block = draft.response, None, self._block + 1
+        if draft.vision:
+            self._awake, self.memories = draft.vision.after, draft.vision.memories
+
+    def _compute(self, tap: Tap) -> _Draft:
+        brain, grid, start = self._brain, self._grid, self._first + self._block * self._grid.block
+        sensed = Sensed(*self._senses(start))
+        light, busy = sensed.light.astype(np.float32), sensed.busy.astype(np.float32)
         if self._span < 0:
             self._response, self._resting = chain.begin(brain, grid, self._seed, self._rows, light[:1])
+        ongoing = self._background()
+        step = chain.respond if tap == "eeg" else chain.excite
+        state, response = step(brain, grid, self._response, light[None], busy)
+        vision = self._see(sensed, busy, ongoing)
+        if tap == "eeg":
+            samples = np.asarray(response)[0] + ongoing
+            samples = samples + vision.volts if vision else samples
+        elif tap == "sources":
+            areas = vision.sources if vision else np.zeros((len(AREAS), grid.block))
+            samples = np.vstack([np.asarray(response)[:, 0], areas])
+        else:
+            samples = vision.units() if vision else np.zeros((len(UNITS), grid.block))
+        return _Draft(tap, samples, state, vision)
+
+    def _background(self) -> NDArray[np.float32]:
         span, part = divmod(self._block, SPAN)
         if span > self._span:
-            self._resting, ongoing = chain.rest(brain, grid, self._resting)
+            self._resting, ongoing = chain.rest(self._brain, self._grid, self._resting)
             self._ongoing, self._span = np.asarray(ongoing)[0], span
-        state, response = chain.respond(brain, grid, self._response, light[None], busy)
-        return state, np.asarray(response)[0] + self._ongoing[:, part * grid.block : (part + 1) * grid.block]
+        return self._ongoing[:, part * self._grid.block : (part + 1) * self._grid.block]
+
+    def _see(self, sensed: Sensed, busy: np.ndarray, ongoing: np.ndarray) -> Activity | None:
+        if self._awake is None and not stirs(sensed.looks, sensed.thoughts, self.memories):
+            return None
+        gain = np.asarray(chain.gain(self._brain.subject, self._grid, self._response.block, busy), np.float64)
+        senses = sensed.looks, sensed.thoughts
+        return self._cortex().step(self._awake or Awake(), self.memories, self._block, senses, gain, ongoing)

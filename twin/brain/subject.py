@@ -28,10 +28,17 @@ class Spec(NamedTuple):
     low: float
     high: float
     meaning: str
+    default: float | None = None
 
 
 def _field(section: str, axes: str, low: float, high: float, meaning: str) -> Any:
     return dataclasses.field(metadata={"spec": Spec(section, tuple(axes.split()), low, high, meaning)})
+
+
+def _vision(default: float, low: float, high: float, meaning: str) -> Any:
+    """These have defaults, so that a subject can be made or stored without them."""
+    spec = Spec("vision", (), low, high, meaning, default)
+    return dataclasses.field(default=default, metadata={"spec": spec})
 
 
 @jax.tree_util.register_dataclass
@@ -84,6 +91,22 @@ class Subject:
     blink_uv: Array = _field("artefacts", "channel", -1e9, 1e9, "Peak of a blink at each channel")
     muscle_per_minute: Array = _field("artefacts", "", 0, 55, "Rate of muscle bursts")
     muscle_uv: Array = _field("artefacts", "channel", -1e9, 1e9, "Peak rms of a burst at each channel")
+
+    pattern_uv: Array = _vision(9.0, 0, 1e3, "About the peak at Oz when the best checks appear")
+    pattern_lag_s: Array = _vision(0.0, -0.02, 0.1, "Added to every latency of the response to pictures")
+    semisaturation: Array = _vision(0.2, 0.01, 10, "Contrast at which a pattern's response is half saturated")
+    preferred_cpd: Array = _vision(1.5, 0.1, 16, "Spatial frequency of the largest response, cycles a degree")
+    preferred_deg: Array = _vision(90.0, -180, 180, "Stripes of the largest response; 0 is level, 90 upright")
+    orientation_bias: Array = _vision(0.2, 0, 1, "Share by which those stripes exceed the mean")
+    colour_gain: Array = _vision(1.0, 0, 10, "Gain of the early response to colour")
+    motion_gain: Array = _vision(1.0, 0, 10, "Gain of the responses to motion")
+    object_uv: Array = _vision(0.8, 0, 1e3, "Rms height of each later wave, which differs with the picture")
+    rhythm_uv: Array = _vision(1.0, 0, 1e3, "About the rms of each rhythm that seeing induces")
+    rhythm_depth: Array = _vision(0.4, 0, 2, "Spread of the log of a rhythm's power, over things seen")
+    rhythm_drift: Array = _vision(0.12, 0, 2, "Spread of the same over minutes, and between seatings")
+    imagery: Array = _vision(0.5, 0, 1, "Strength of an imagined state, as a share of the seen one")
+    individuality: Array = _vision(0.25, 0, 1, "Share of the later stages' wiring that is this person's own")
+    wiring: Array = _vision(0.0, 0, limits.SEED, "Seed of that share")
 
     @classmethod
     def preset(cls, name: str) -> Subject:
@@ -147,10 +170,11 @@ def specs() -> Iterator[tuple[str, Spec]]:
 
 
 def checked(values: dict[str, Any]) -> Subject:
-    """A subject from a value for each field, with every shape and range checked."""
+    """A subject from a value for each field that has no default, with every shape and range checked."""
     channels = checked_channels(values["channels"])
     sizes = {"source": SOURCES, "order": ORDERS, "axis": 3, "channel": len(channels)}
-    subject = Subject(channels, *(_checked_leaf(name, spec, values[name], sizes) for name, spec in specs()))
+    leaves = (_checked_leaf(name, spec, values.get(name, spec.default), sizes) for name, spec in specs())
+    subject = Subject(channels, *leaves)
     if sizes["generator"] > 4 * limits.CHANNELS:
         raise InputError(f"background_uv has more than the limit of {4 * limits.CHANNELS} generators.")
     return subject

@@ -96,8 +96,8 @@ def _values(table: dict[str, Any]) -> dict[str, Any]:
         base = preset(str(table["base"]).casefold())
         base = base.with_channels(table.get("channels", base.channels))
         return {"channels": base.channels, **{name: getattr(base, name) for name in homes}, **values}
-    for name in homes:
-        if name not in values:
+    for name, spec in specs():
+        if name not in values and spec.default is None:
             raise InputError(f'{homes[name]}.{name} is missing. Add it, or start from base = "reference".')
     return {"channels": table.get("channels"), **values}
 

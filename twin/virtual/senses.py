@@ -1,19 +1,23 @@
-"""What reaches the brain: the emitted light as the eye weighs it, and how busy the mind is."""
+"""What reaches the brain: the emitted light as the eye weighs it, the pictures, and what the mind is on."""
 
 import functools
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from twin.brain.gaze import field_weights
 from twin.brain.grid import Grid
+from twin.brain.stream import Sensed
+from twin.brain.vision.eye import Eye
+from twin.brain.vision.mind import Thought
 from twin.devices.emission import Emission
 from twin.devices.faults import Schedule, covered
-from twin.rig import Arithmetic, Imagine, Instruction, LookAt
+from twin.rig import Arithmetic, Imagine, Instruction, LookAt, Remember
 from twin.stimuli.base import Floats
+from twin.virtual.glances import Glance, excess_exposure, glances_at, looks
 
 REACTION_S = 0.25
 """From an instruction until the eyes and the mind have followed it."""
@@ -27,12 +31,13 @@ class Pose(NamedTuple):
     since: float
     gaze_deg: tuple[float, float]
     busy: bool
+    name: str = ""  # which is being imagined if the mind is busy, and otherwise learnt
 
 
 class Senses:
     """For a brain that is stepped at `true_fs`, and whose person sat down at sample `first`.
 
-    During the episodes of `away`, none of the light is seen.
+    During the episodes of `away`, none of the light is seen. Without an `eye`, a picture is its mean light.
     """
 
     def __init__(
@@ -43,9 +48,10 @@ class Senses:
         focus_deg: float,
         first: int = 0,
         away: Sequence[Schedule] = (),
+        eye: Eye | None = None,
     ) -> None:
         self._emission, self._grid, self._fs, self._focus_deg = emission, grid, true_fs, focus_deg
-        self._first, self._away = first, away
+        self._first, self._away, self._eye = first, away, eye
         self._poses = [Pose(-math.inf, (0.0, 0.0), busy=False)]
         self._changes = 0
 
@@ -55,14 +61,16 @@ class Senses:
 
     def follow(self, instruction: Instruction, now: float) -> None:
         busy = isinstance(instruction, Arithmetic | Imagine)
+        what = instruction.what if isinstance(instruction, Imagine | Remember) else ""
+        name = " ".join(str(what).casefold().split())
         if isinstance(instruction, LookAt):
             gaze = instruction.target.x_deg, instruction.target.y_deg
         else:
-            gaze = self._poses[-1].gaze_deg if busy else (0.0, 0.0)
-        self._poses.append(Pose(now + REACTION_S, gaze, busy))
+            gaze = self._poses[-1].gaze_deg if busy or name else (0.0, 0.0)
+        self._poses.append(Pose(now + REACTION_S, gaze, busy, name))
         self._changes += 1
 
-    def __call__(self, sample: int) -> tuple[Floats, Floats]:
+    def __call__(self, sample: int) -> Sensed:
         """The block that begins at this sample. Blocks before it will not be asked for again."""
         grid, rate = self._grid, self._fs * self._grid.up
         constant = self._emission.rise_s / _RISE_CONSTANTS * rate  # in light samples
@@ -70,15 +78,35 @@ class Senses:
         edges = (sample * grid.up + np.arange(-run_up, grid.light_block + 1) - 0.5) / rate
         edges[0] = max(edges[0], self._first / self._fs)
         self._forget_before(edges[0])
-        light = _lagging(self._exposure(edges) / np.diff(edges), constant)[run_up:]
+        end = (sample + grid.block) / self._fs
+        glances = self._glances(edges[0], end)
+        exposure = self._exposure(edges) + excess_exposure(glances, edges)
+        light = _lagging(exposure / np.diff(edges), constant)[run_up:]
         if self._away:
             light = light * ~covered(self._away, edges[run_up + 1 :])
-        return light, self._busy((sample + np.arange(grid.block)) / self._fs)
+        busy = self._busy((sample + np.arange(grid.block)) / self._fs)
+        thoughts = [
+            Thought(pose.since * self._fs, until * self._fs, pose.name, learning=not pose.busy)
+            for pose, until in self._spans()
+            if pose.name
+        ]
+        return Sensed(light, busy, looks(glances, self._away, sample / self._fs, end, self._fs), thoughts)
+
+    def _spans(self) -> Iterator[tuple[Pose, float]]:
+        return zip(self._poses, [pose.since for pose in self._poses[1:]] + [math.inf], strict=True)
+
+    def _glances(self, start: float, end: float) -> list[Glance]:
+        sights = [
+            (sight, pose.gaze_deg)
+            for pose, until in self._spans()
+            if max(start, pose.since) < min(end, until)
+            for sight in self._emission.sights(max(start, pose.since), min(end, until))
+        ]
+        return glances_at(sights, self._eye) if sights and self._eye else []
 
     def _exposure(self, edges: Floats) -> Floats:
         total = np.zeros(edges.size - 1)
-        untils = [pose.since for pose in self._poses[1:]] + [math.inf]
-        for pose, until in zip(self._poses, untils, strict=True):
+        for pose, until in self._spans():
             if pose.since < min(until, edges[-1]):
                 weigh = functools.partial(_weights, gaze_deg=pose.gaze_deg, focus_deg=self._focus_deg)
                 total += self._emission.exposure(np.clip(edges, pose.since, until), weigh)

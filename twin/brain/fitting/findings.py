@@ -24,6 +24,9 @@ _NEVER = {
     ("blinks_per_minute", "blink_uv", "muscle_per_minute", "muscle_uv"): (
         "Blinks and muscle are not told apart from the background, which holds their power. All are 0."
     ),
+    tuple(name for name, spec in specs() if spec.section == "vision"): (
+        "They need pictures, not flicker. They are the reference subject's."
+    ),
 }
 _WEAKLY_SEEN = {
     "resonance_hz": "Too few frequencies show it. Record more, on both sides of it.",
