@@ -14,6 +14,7 @@ from twin.devices.faults import Fault, of_kind, parse_faults, schedule
 from twin.devices.keyboard import Keyboard, KeyboardSettings
 from twin.devices.led import LED, LEDSettings
 from twin.devices.light import VirtualLight
+from twin.devices.probe import Probe, ProbeSettings
 from twin.devices.projector import Projector, ProjectorSettings
 from twin.devices.screen import Screen, ScreenSettings
 from twin.inputs import limits
@@ -25,6 +26,7 @@ from twin.rig.journal import Observer
 from twin.rig.objects import listed, read_object
 from twin.rig.pattern_lights import OverlapLight, PatternLight
 from twin.virtual.casting import Who, cast
+from twin.virtual.implant import Implant
 from twin.virtual.participant import VirtualParticipant
 from twin.virtual.rater import RatingSettings, VirtualRater, brightness
 from twin.virtual.scene import Scene
@@ -39,6 +41,7 @@ class Devices(Settings):
     """The `[devices]` table. The light is an LED unless there is a screen or a projector."""
 
     eeg: AmplifierSettings = AmplifierSettings()
+    probe: ProbeSettings | None = None
     led: LEDSettings | None = None
     screen: ScreenSettings | None = None
     projector: ProjectorSettings | None = None
@@ -53,6 +56,17 @@ class Devices(Settings):
                 f"has both {lights[0]} and {lights[1]}, but a rig has one light. Remove one of them"
             )
         return self
+
+    @model_validator(mode="after")
+    def _one_signal(self) -> "Devices":
+        if self.probe is not None and self.eeg != AmplifierSettings():
+            raise ValueError("has both eeg and a probe, but a rig has one signal source. Remove one of them")
+        return self
+
+    @property
+    def recorder(self) -> AmplifierSettings:
+        """The rate and delivery of whichever source records."""
+        return self.eeg if self.probe is None else self.probe.amplifier
 
 
 class Room:
@@ -81,10 +95,8 @@ class Room:
         )
         self.light = self._light()
         self._shining = self._with_object()
-        self.seat = Seat(subjects, self.light.emission, self.devices.eeg, self.scene, seed, self.faults)
-        self.amplifier = Amplifier(
-            self.clock, self.devices.eeg, self.seat.channels, self.seat.read, amplifier_rng, self.faults
-        )
+        self.seat = Seat(subjects, self.light.emission, self.devices.recorder, self.scene, seed, self.faults)
+        self.amplifier = self._amplifier(amplifier_rng)
         keyboard = Keyboard(self.clock, self.devices.keyboard, keyboard_rng)
         self.participant = VirtualParticipant(self.clock, self.seat, keyboard)
         self._rater = VirtualRater(self._brightness, self.devices.rating, rating_rng)
@@ -116,6 +128,12 @@ class Room:
         return brightness(
             self.light.glow, self.clock.now(), self.seat.subject, self.participant.gaze_deg, away
         )
+
+    def _amplifier(self, rng: np.random.Generator) -> Amplifier:
+        if (probe := self.devices.probe) is not None:
+            implant = Implant(probe, self.seat.read_units, rng.spawn(1)[0])
+            return Probe(self.clock, probe, implant.read, rng, self.faults)
+        return Amplifier(self.clock, self.devices.eeg, self.seat.channels, self.seat.read, rng, self.faults)
 
     def _light(self) -> VirtualLight:
         if self.devices.projector is not None:
