@@ -34,7 +34,7 @@ def _pair(name: str, direction: Direction, tilt: Direction | None = None) -> lis
 # A wave is a sum of bumps: (latency in s, standard deviation in s, height).
 WAVES = (
     ((0.075, 0.011, 0.55), (0.108, 0.015, -1.0)),  # C1 and C2 of the pattern-onset response
-    ((0.160, 0.028, 1.0), (0.260, 0.050, -0.4)),  # C3
+    ((0.160, 0.028, 1.0), (0.270, 0.045, -0.5)),  # C3
     ((0.135, 0.022, -1.0), (0.230, 0.040, 0.6)),  # colour
     ((0.170, 0.025, -1.0), (0.250, 0.040, 0.6)),  # the N2 of motion onset
     *(

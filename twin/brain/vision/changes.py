@@ -19,7 +19,6 @@ from twin.brain.vision.front_end import (
     energy,
     motion_energy,
 )
-from twin.brain.vision.objects import Meaning
 from twin.brain.vision.retina import SCALES_CPD
 
 _OFFSET = 0.25  # the response when a pattern goes, as a share of that when it comes
@@ -61,16 +60,14 @@ class Change(NamedTuple):
     colour: Array  # (2,)
     moved: Array  # (2,)
     movements: Array  # in the order of MOVEMENTS: about the radians of phase moved, where there is contrast
-    code: Array  # (features,), as far as it is new
 
 
-def change(tuning: Tuning, pair: tuple[tuple[Maps, Meaning], tuple[Maps, Meaning]]) -> Change:
-    (old, old_meaning), (new, meaning) = pair
+def change(tuning: Tuning, pair: tuple[Maps, Maps]) -> Change:
+    old, new = pair
     level, motion = energy(new.phasors), motion_energy(old.phasors, new.phasors)
     jolt = _jolt(energy(old.phasors), level, energy(new.phasors - old.phasors))
     transient, sustained = (_by_zone(maps) * tuning.preference[..., None] for maps in (jolt, level))
     tint = _jolt(old.colour**2, new.colour**2, (new.colour - old.colour) ** 2)
-    novelty = jnp.sum((meaning.code - old_meaning.code) ** 2) / (jnp.sum(meaning.code**2) + 1e-9)
     return Change(
         (transient / _ZONE_WEIGHTS[None, None]).ravel(),
         (sustained / _ZONE_WEIGHTS[None, None]).ravel(),
@@ -78,7 +75,6 @@ def change(tuning: Tuning, pair: tuple[tuple[Maps, Meaning], tuple[Maps, Meaning
         _by_side(tint[:1] + _BLUE * tint[1:]),
         _by_side(jnp.abs(motion)),
         _movements(old.phasors, new.phasors, motion),
-        meaning.code * jnp.minimum(2 * novelty, 1),
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from twin.brain.grid import Grid
 from twin.brain.subject import Subject
 from twin.brain.vision.changes import changes
-from twin.brain.vision.evoked import EVOKED_SOURCES, NOTHING_YET, Event, Evoked
+from twin.brain.vision.evoked import EVOKED_SOURCES, Event, Evoked
 from twin.brain.vision.eye import Percept, in_batches
 from twin.brain.vision.front_end import tuning_of
 from twin.brain.vision.mind import STATE, Memories, Mind, Thought, recalled
@@ -31,7 +31,7 @@ class Look(NamedTuple):
 class Awake(NamedTuple):
     """What one block hands to the next. Its first event is older than any wave."""
 
-    events: tuple[Event, ...] = (NOTHING_YET,)
+    events: tuple[Event, ...] = (Event(),)
     state: Floats = np.zeros(STATE)
     alpha: Floats | None = None
 
@@ -70,8 +70,8 @@ class Cortex:
             next(same) for _, same in itertools.groupby(seen, lambda look: look.percept and look.percept.key)
         ]
         if shown := next((look.percept for look in seen if look.percept), None):
-            blank = jax.tree.map(np.zeros_like, (shown.maps, shown.meaning))
-            frames = [(one.percept.maps, one.percept.meaning) if one.percept else blank for one in seen]
+            blank = jax.tree.map(np.zeros_like, shown.maps)
+            frames = [one.percept.maps if one.percept else blank for one in seen]
             found = in_batches(changes, self._tuning, list(itertools.pairwise(frames)))
             for look, change in zip(seen[1:], found, strict=True):
                 events.append(self._evoked.event(events[-1], look.at, look.percept, change))

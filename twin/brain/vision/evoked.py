@@ -20,8 +20,9 @@ MOTION_S = 0.21
 _PHASES = 16  # places between two samples at which a wave may begin
 _EARLIEST_S = 0.02
 # Chosen so that `pattern_uv` is about the peak at Oz for checks of half a degree, 10 degrees wide.
-_STRIATE, _EXTRASTRIATE, _COLOUR, _MOTION = 0.62, 0.62, 0.9, 0.5
+_STRIATE, _EXTRASTRIATE, _COLOUR, _MOTION = 0.95, 0.9, 1.2, 0.5
 _DEPRESSION, _RECOVERY_S = 0.5, 0.12
+_UNLIKE, _REPEAT, _REPEAT_S = 3.0, 0.9, 1.0  # the later stage is suppressed by repetition
 _HALF_SPEED_HZ = 1.5
 _UNIT_WAVE = ((0.055, 0.009, 1.0), (0.085, 0.022, 0.4))
 _UNIT_LATENCY_S, _UNIT_SUSTAINED = 0.05, 0.25
@@ -30,18 +31,14 @@ _UNIT_LATENCY_S, _UNIT_SUSTAINED = 0.05, 0.25
 class Event(NamedTuple):
     """A change, at a time in samples, and all that holds until the next one."""
 
-    at: float
-    percept: Percept | None
-    heights: Floats  # (evoked sources, waves)
-    transient: Floats  # (units,)
-    sustained: Floats  # (units,)
-    movements: Floats  # each within -1..1
-    depression: float
-
-
-NOTHING_YET = Event(
-    -math.inf, None, np.zeros(0), np.zeros(len(UNITS)), np.zeros(len(UNITS)), np.zeros(len(MOVEMENTS)), 0.0
-)
+    at: float = -math.inf
+    percept: Percept | None = None
+    heights: Floats = np.zeros((EVOKED_SOURCES, len(anatomy.WAVES)))
+    transient: Floats = np.zeros(len(UNITS))
+    sustained: Floats = np.zeros(len(UNITS))
+    movements: Floats = np.zeros(len(MOVEMENTS))  # each within -1..1
+    depression: float = 0.0
+    latest: Percept | None = None  # the picture in view, or else the one that has just gone
 
 
 class Evoked:
@@ -53,27 +50,27 @@ class Evoked:
 
     def event(self, last: Event, at: float, percept: Percept | None, change: Change) -> Event:
         subject, gap_s = self._subject, (at - last.at) / self._grid.fs
-        cycles_hz = np.asarray(change.movements, np.float64) / (2 * np.pi * max(gap_s, 1e-3))
+        change = Change(*(np.asarray(part, np.float64) for part in change))
+        cycles_hz = change.movements / (2 * np.pi * max(gap_s, 1e-3))
         movements = np.tanh(cycles_hz / _HALF_SPEED_HZ) * (gap_s < MOTION_S)
-        was_moving = last.movements[1] * (gap_s < MOTION_S)
-        sides = np.asarray(change.moved) / (change.moved.sum() + 1e-9)
+        speeding_up = max(movements[1] - last.movements[1] * (gap_s < MOTION_S), 0)
         # The early areas tire under quick changes, which keeps the response to a film small.
         depression = last.depression * math.exp(-gap_s / _RECOVERY_S)
-        gain, pattern = 1 / (1 + depression), np.asarray(change.pattern, np.float64)
+        gain, pattern = 1 / (1 + depression), change.pattern
         early = [
             _STRIATE * gain * pattern,
             _EXTRASTRIATE * gain * (pattern[:2] + pattern[2:]),
             _COLOUR * gain * subject.colour_gain * change.colour,
-            _MOTION * subject.motion_gain * max(movements[1] - was_moving, 0) * sides,
+            _MOTION * subject.motion_gain * speeding_up * change.moved / (change.moved.sum() + 1e-9),
         ]
-        heights = np.zeros((EVOKED_SOURCES, len(anatomy.WAVES)))
+        heights = np.zeros_like(last.heights)
         heights[_EARLY_ROWS, anatomy.EARLY_WAVES] = subject.pattern_uv * np.concatenate(early)
-        heights[_OBJECT_ROWS, _OBJECT_COLUMNS] = subject.object_uv * change.code.reshape(
-            len(_OBJECT_ROWS), -1
-        )
-        depression += _DEPRESSION * pattern.sum()
-        transient, sustained = gain * np.asarray(change.transient), np.asarray(change.sustained)
-        return Event(at, percept, heights, transient, sustained, movements, depression)
+        if percept is not None:
+            code = percept.meaning.code.reshape(_OBJECT_COLUMNS.shape)
+            heights[_OBJECT_ROWS, _OBJECT_COLUMNS] = subject.object_uv * _novelty(last, percept, gap_s) * code
+        units = gain * change.transient, change.sustained
+        depression += _DEPRESSION * float(pattern.sum())
+        return Event(at, percept, heights, *units, movements, depression, percept or last.latest)
 
     def sources(self, events: Sequence[Event], start: int) -> Floats:
         """(evoked sources, samples) for the block that begins at `start`."""
@@ -113,6 +110,15 @@ class Evoked:
             np.abs(table) > 1e-9
         )
         return sliding_window_view(table, block, axis=-1).swapaxes(1, 2)
+
+
+def _novelty(last: Event, percept: Percept, gap_s: float) -> float:
+    """1 for a picture unlike the last. A film's next frame gives about 0, and a quick repeat little more."""
+    if last.latest is None:
+        return 1.0
+    code, known = percept.meaning.code, last.latest.meaning.code
+    likeness = max(0.0, 1 - _UNLIKE * float(np.sum((code - known) ** 2) / (np.sum(code**2) + 1e-9)))
+    return 1 - likeness * (1 if last.percept else _REPEAT * math.exp(-gap_s / _REPEAT_S))
 
 
 def holding(events: Sequence[Event], samples: Floats) -> np.ndarray:
