@@ -47,6 +47,8 @@ class Seat:
         row, subject = next(self._queue)
         if row:
             self._memories[self.subject] = self._stream.memories
+        rates = self._scene.model_dump(include={"blinks_per_minute", "muscle_per_minute"}, exclude_none=True)
+        subject = subject.replace(**rates) if rates else subject
         self.subject: Subject = subject
         self.channels, first = subject.channels, self._position
         focus_deg, eye = float(subject.focus_deg), Eye(subject)
