@@ -17,6 +17,7 @@ from twin.rig.live import LiveRig
 from twin.rig.rig_files import RigFile, read_rig_file
 from twin.rig.sources import Chunk, EEGSource
 from twin.rig.trial import Trial
+from twin.rig.voice import Microphone
 from twin.stimuli import Steady
 
 PULSES = 6
@@ -24,6 +25,7 @@ PULSE = Steady(1.0, AFTER_S + 0.05)
 """One a second, which is below the limits of the flash hazard. It passes the gate like any stimulus."""
 
 _RATE_TOLERANCE = 0.01
+_SOUND_DELAY_S = 0.9  # twice the longest buffer
 _LATENCY_TOLERANCE_S = 0.004
 _OF_THE_SAMPLES = ("wrong units", "saturation", "flat channel", "electrode pop", "mains hum")
 
@@ -78,6 +80,9 @@ def examine(
     found = rig_file if isinstance(rig_file, RigFile) else read_rig_file(rig_file)
     seconds, clock = number("seconds", seconds, 1, 60), WallClock()
     diagnosis = Diagnosis(str(found.path), found.simulated)
+    if found.speech is not None:
+        found.speech.transcriber()
+        diagnosis.notes.append("The speech model loads.")
     with ExitStack() as closing:
         devices = _find_devices(found, clock, diagnosis, closing)
         if "eeg" not in devices:
@@ -88,6 +93,8 @@ def examine(
         try:
             with LiveRig(clock, lamp, tap, patience_s=found.patience_s) as rig:
                 _listen(rig, tap, seconds, row, diagnosis)
+                if "microphone" in devices:
+                    _hear(devices["microphone"], clock.now(), seconds, diagnosis)
                 if row is None:
                     diagnosis.notes.append("To measure the latency, name a channel with --photodiode.")
                 elif light and "light" in devices:
@@ -100,7 +107,8 @@ def examine(
 def _find_devices(found: RigFile, clock: Clock, diagnosis: Diagnosis, closing: ExitStack) -> dict[str, Any]:
     """One that is missing does not stop the search for the others."""
     devices = {}
-    for role, table in (("light", found.light), ("markers", found.markers), ("eeg", found.eeg)):
+    for role in ("light", "markers", "microphone", "eeg"):
+        table = getattr(found, role)
         if table is None:
             continue
         facts = diagnosis.devices[role] = {"driver": table.driver_name, "found": False}
@@ -135,6 +143,17 @@ def _listen(rig: LiveRig, tap: _Tap, seconds: float, photodiode: int | None, dia
     serious = (found for found in rest.problems if not found.harmless and found.kind not in _OF_THE_SAMPLES)
     diagnosis.problems += {found.kind: found for found in serious}.values()
     _time_the_stream(tap.kept[first:], tap, rest, diagnosis)
+
+
+def _hear(microphone: Microphone, now: float, seconds: float, diagnosis: Diagnosis) -> None:
+    sound = microphone.between(now - seconds - _SOUND_DELAY_S, now - _SOUND_DELAY_S)
+    peak = 0.0 if sound is None else float(np.abs(sound).max(initial=0))
+    if peak < 2**-15:
+        diagnosis.problems.append(f"no sound: {microphone.name} is silent. Check that it is not muted")
+    elif peak > 0.999:
+        diagnosis.problems.append(f"saturation: {microphone.name} clips. Turn its gain down")
+    else:
+        diagnosis.notes.append(f"The microphone peaked at {20 * math.log10(peak):.0f} dB of full scale.")
 
 
 def _time_the_stream(kept: list[tuple[float, Chunk]], tap: _Tap, rest: Trial, diagnosis: Diagnosis) -> None:

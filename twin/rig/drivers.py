@@ -10,15 +10,15 @@ from twin.inputs.settings import Settings
 from twin.rig.clocks import Clock
 
 GROUP = "twin.drivers"
-Role = Literal["eeg", "light", "markers"]
+Role = Literal["eeg", "light", "markers", "microphone"]
 
 
 @dataclass(frozen=True)
 class Driver:
     """`settings` checks the driver's table in a rig file, and `open(settings, clock)` returns the device.
 
-    The device is an `EEGSource`, a `LightSource` or, for markers, an `Observer`. A light source that is
-    also a `Participant`, as a screen is, shows the instructions and reads the answers.
+    The device is an `EEGSource`, a `LightSource`, a `Microphone` or, for markers, an `Observer`. A light
+    that is also a `Participant`, as a screen is, shows the instructions and reads the answers.
     """
 
     settings: type[Settings]

@@ -39,5 +39,8 @@ class Observer:
     def event(self, event: Event) -> None:
         """Events come as the rig learns of them, which is not always in order of time."""
 
+    def sound(self, name: str, sound: NDArray[np.float32], fs: float) -> None:
+        """A spoken answer, as one channel in -1..1."""
+
     def closed(self) -> None:
         """Nothing more will come."""

@@ -5,7 +5,7 @@ import functools
 import signal
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -14,12 +14,13 @@ from twin.errors import DeviceError, InputError, TwinError
 from twin.rig.clocks import Clock, WallClock
 from twin.rig.flash_gate import FlashGate
 from twin.rig.journal import Observer
-from twin.rig.pattern_lights import PatternLight
 from twin.rig.playing import Playing
+from twin.rig.ratings import TypedRater
 from twin.rig.rig import Rig
 from twin.rig.rig_files import RigFile, read_rig_file
 from twin.rig.sources import EEGSource, LightSource
 from twin.rig.terminal_participant import TerminalParticipant
+from twin.rig.voice import RecordingRater
 from twin.stimuli import Stimulus
 from twin.stimuli.optics import optics_of
 
@@ -188,12 +189,15 @@ def open_rig(
     accept_flash_risk: bool = False,
     observers: Sequence[Observer] = (),
     prompting: Callable[[bool], None] | None = None,
+    scene: Mapping[str, Any] | None = None,
 ) -> LiveRig:
     """The real devices of a rig file, streaming and dark, for a `with` block.
 
     A stimulus that is graded a flash hazard raises `InputError` unless `accept_flash_risk` is True.
+    `scene` gives the object, to a rig that shows patterns as their overlap with it.
     """
     found = rig_file if isinstance(rig_file, RigFile) else read_rig_file(rig_file)
+    transcriber = found.speech.transcriber() if found.speech else None  # not to fail after the session
     clock = WallClock()
     with ExitStack() as undo:
         light = found.light.open(clock)
@@ -201,13 +205,22 @@ def open_rig(
         if found.markers is not None:
             observers = [*observers, found.markers.open(clock)]
             undo.callback(observers[-1].closed)
+        shining = found.patterns.around(light, scene or {})
+        participant = light if hasattr(light, "instruct") else TerminalParticipant(clock, prompting)
+        rater = None
+        if found.microphone is not None:
+            rater = RecordingRater(
+                TypedRater(participant), found.microphone.open(clock), transcriber, observers
+            )
+            undo.callback(rater.close)
         eeg = found.eeg.open(clock)  # last, so that no backlog builds up while the others wake
         undo.callback(eeg.close)
         rig = LiveRig(
             clock,
-            PatternLight(light),
+            shining,
             eeg,
-            participant=light if hasattr(light, "instruct") else TerminalParticipant(clock, prompting),
+            participant=participant,
+            rater=rater,
             accept_flash_risk=accept_flash_risk,
             observers=observers,
             latency_s=found.latency_s,

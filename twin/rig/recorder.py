@@ -1,6 +1,7 @@
 """Writes a run to disk as it happens, so that a killed run still opens."""
 
 import json
+import wave
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -47,6 +48,14 @@ class Recorder(Observer):
             # MNE drops every epoch that meets a bad interval.
             kind = "Comment" if event.details.get("harmless") else _MARKER_TYPES[event.kind]
             self._mark(kind, event.text, event.sample, max(1, event.count))
+
+    def sound(self, name: str, sound: NDArray[np.float32], fs: float) -> None:
+        path = self._folder / "voice" / f"{name}.wav"
+        with self._disk():
+            path.parent.mkdir(exist_ok=True)
+            with path.open("xb") as file, wave.open(file, "wb") as wav:
+                wav.setparams((1, 2, round(fs), sound.size, "NONE", ""))
+                wav.writeframes(np.rint(np.clip(sound, -1, 1) * 32767).astype(np.int16).tobytes())
 
     def closed(self) -> None:
         with self._disk():

@@ -25,7 +25,7 @@ def dry_run(
     from twin.virtual.stand_in import stand_in_for
 
     room = experiment.scenario.model_dump(include={"seed", "devices", "scene"})
-    with open_rig(rig_file, accept_flash_risk=True) as real:
+    with open_rig(rig_file, accept_flash_risk=True, scene=experiment.scenario.scene) as real:
         setup = Setup(
             plain(str(rig_file.path)), lambda observers: stand_in_for(real, observers=observers, **room)
         )

@@ -1,7 +1,8 @@
 """An experiment on real devices: what carries over from its scenario, and where it runs."""
 
 import dataclasses
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 from twin.rig.journal import Observer
 from twin.rig.live import LiveRig, open_rig
@@ -20,12 +21,17 @@ def live_setup(
     accept_flash_risk: bool = False,
     opened: Callable[[LiveRig], None] | None = None,
     prompting: Callable[[bool], None] | None = None,
+    scene: Mapping[str, Any] | None = None,
 ) -> Setup:
-    """`opened` is handed the rig before the protocol is. `prompting` is as for `TerminalParticipant`."""
+    """`opened` is handed the rig before the protocol is. `prompting` and `scene` are as for `open_rig`."""
 
     def open_devices(observers: Sequence[Observer]) -> LiveRig:
         rig = open_rig(
-            rig_file, accept_flash_risk=accept_flash_risk, observers=observers, prompting=prompting
+            rig_file,
+            accept_flash_risk=accept_flash_risk,
+            observers=observers,
+            prompting=prompting,
+            scene=scene,
         )
         if opened is not None:
             opened(rig)
@@ -35,14 +41,20 @@ def live_setup(
     return Setup(plain(str(rig_file.path)), open_devices, rig_file.simulated, live=True, files=files)
 
 
-def for_hardware(experiment: Experiment, overrides: Overrides | None = None) -> Experiment:
-    """Without the virtual room. Of the scene, only what `overrides` give is known to be true of this one."""
+def for_hardware(
+    experiment: Experiment, overrides: Overrides | None = None, rig_file: RigFile | None = None
+) -> Experiment:
+    """Without the virtual room. Of the scene, only what `overrides` give is known to be true of this one.
+
+    So is the object, if the rig itself computes the overlap with it.
+    """
     if experiment.live:
         return experiment
     scenario, overrides = experiment.scenario, overrides or {}
     given = {key: value for key, value in overrides.items() if key.partition(".")[0] == "scene"}
     scene = overridden({}, given).get("scene", {})
-    if "object" in scene:
+    is_computed = rig_file is not None and rig_file.patterns.shown == "as-overlap"
+    if "object" in scene or (is_computed and "object" in scenario.scene):
         scene["object"] = scenario.scene["object"]  # whose paths are absolute by now
     expect = {
         name: check.model_copy(update={"on_hardware": True})

@@ -49,6 +49,10 @@ class InputSettings(CardSettings):
         return self
 
 
+class MicrophoneSettings(CardSettings):
+    input: Socket = 1
+
+
 class OutputSettings(CardSettings, LampSettings):
     """Silence must mean darkness, so that the light goes out when the process dies."""
 

@@ -12,7 +12,7 @@ from twin.errors import DeviceError, InputError
 from twin.inputs.extras import require
 from twin.rig.clocks import Clock
 from twin_hardware.sound_card.block_times import BlockTimes
-from twin_hardware.sound_card.settings import CardSettings
+from twin_hardware.sound_card.settings import CardSettings, MicrophoneSettings
 
 Direction = Literal["input", "output"]
 Handler = Callable[[NDArray[np.float32], float, bool], None]
@@ -28,7 +28,7 @@ class CardStream:
 
     def __init__(self, direction: Direction, settings: CardSettings, channels: int, clock: Clock) -> None:
         self._sounddevice = sounddevice = _load()
-        device = _find(sounddevice, direction, settings.device, channels)
+        device = _find(sounddevice, direction, settings, channels)
         self.name = f"The sound card {direction} {device['name']!r}"
         self._is_input, self._clock = direction == "input", clock
         self._unsettled = round((_SETTLING_S + settings.buffer_s) * settings.card_rate)
@@ -108,9 +108,13 @@ def _load() -> ModuleType:
         ) from None
 
 
-def _find(sounddevice: ModuleType, direction: Direction, words: str, channels: int) -> dict[str, Any]:
-    table = "eeg" if direction == "input" else "light"
-    hosts = sounddevice.query_hostapis()
+def _find(
+    sounddevice: ModuleType, direction: Direction, settings: CardSettings, channels: int
+) -> dict[str, Any]:
+    table, key = ("eeg", "inputs") if direction == "input" else ("light", "output")
+    if isinstance(settings, MicrophoneSettings):
+        table, key = "microphone", "input"
+    words, hosts = settings.device, sounddevice.query_hostapis()
     devices = {
         f"{device['name']}, {hosts[device['hostapi']]['name']}": device
         for device in sounddevice.query_devices()
@@ -127,7 +131,6 @@ def _find(sounddevice: ModuleType, direction: Direction, words: str, channels: i
         raise InputError(f"{table}.device: {words!r:.60} fits several. Give one in full:{_listing(found)}")
     device = devices[found[0]]
     if channels > (most := device[f"max_{direction}_channels"]):
-        key = "inputs" if direction == "input" else "output"
         raise InputError(
             f"{table}.{key}: {found[0]!r} has no {direction} {channels}. Choose from 1 to {most}."
         )

@@ -126,8 +126,12 @@ def _live(
         display = OperatorDisplay(experiment.scenario.name, seconds)
         closing.callback(display.stop)
         closing.enter_context(watched_by(display.step))
+        real = runner.for_hardware(experiment, overrides, rig_file)
         setup = runner.live_setup(
-            rig_file, accept_flash_risk=accept_flash_risk, opened=display.watch, prompting=display.prompting
+            rig_file,
+            accept_flash_risk=accept_flash_risk,
+            opened=display.watch,
+            prompting=display.prompting,
+            scene=real.scenario.scene,
         )
-        real = runner.for_hardware(experiment, overrides)
         return runner.run(real, out, setup=setup, observers=[display], resume=earlier)
