@@ -10,6 +10,7 @@ import numpy as np
 from twin.devices.reel import DARK, Reel, Sight
 from twin.stimuli import Region
 from twin.stimuli.base import Floats
+from twin.stimuli.pictorial import runs_of
 
 Weigh = Callable[[tuple[Region, ...]], Floats]
 """The weight that an eye gives to the field and to each region."""
@@ -95,7 +96,7 @@ def _sights(glow: Glow, start: float, end: float) -> Iterator[Sight]:
         return
     start, end = max(start, glow.onset), min(end, glow.end)
     first, last = _frames_within((np.array([start, end]) - glow.onset) * glow.rate)
-    for index, begins, ends in glow.reel.runs(first, last - first):
+    for index, begins, ends in runs_of(glow.reel.indices(first, last - first), first):
         onset, until = max(start, glow.onset + begins / glow.rate), min(end, glow.onset + ends / glow.rate)
         if index != DARK and until - onset > 1e-9:
             yield Sight(onset, until, index, glow.reel)

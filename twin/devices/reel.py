@@ -1,6 +1,6 @@
 """The pictures that a source really showed, frame by frame."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,13 +28,6 @@ class Reel:
             self._means[index] = mean_luminance(self.stimulus.light(index, self.curve))
         means = [self._means[index] for index in indices.tolist()]
         return np.stack([np.where(indices == DARK, 0.0, self.background), means])
-
-    def runs(self, start: int, count: int) -> Iterator[tuple[int, int, int]]:
-        """Each run of equal frames: its index, its first frame, and the frame after its last."""
-        indices = self.indices(start, count)
-        firsts = np.flatnonzero(np.diff(indices, prepend=DARK - 1))
-        ends = np.append(firsts[1:], count)
-        return zip(indices[firsts].tolist(), (start + firsts).tolist(), (start + ends).tolist(), strict=True)
 
 
 @dataclass(frozen=True)

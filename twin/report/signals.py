@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from twin.report.artefacts import AMBER, BLUE, MUTED
 from twin.report.light_log import LightLog
 from twin.results import Plot
+from twin.stimuli import Pictorial
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,7 +29,9 @@ def signal_plots(folder: Path, light: LightLog) -> dict[str, Plot]:
     plots = {}
     if light.examples:
         caption = "The start of each stimulus, as asked of the source."
-        if any(onset.stimulus and onset.stimulus.regions for onset in light.examples):
+        if any(isinstance(onset.stimulus, Pictorial) for onset in light.examples):
+            caption += " Of a picture, its mean luminance is drawn."
+        elif any(onset.stimulus and onset.stimulus.regions for onset in light.examples):
             caption += " Of several targets, the first is drawn, whichever was looked at."
         plots["Light"] = Plot(lambda figure: _light(figure, light), caption, _INCHES)
     if any(trial.size > 1 for trial in trials):

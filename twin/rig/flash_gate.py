@@ -1,12 +1,15 @@
 """Keeps hazardous light off a real source, unless the operator has accepted the risk."""
 
+import itertools
+import math
 from collections import deque
 
 import numpy as np
 
 from twin.errors import InputError
-from twin.stimuli import Stimulus, Waveform
+from twin.stimuli import Pictorial, Stimulus, Waveform
 from twin.stimuli.hazard import CAVEAT, Hazard, Optics, grade
+from twin.stimuli.viewing import Viewing, mean_level
 
 _MOST_REMEMBERED = 10_000
 _PAST_S, _AHEAD_S = 1.5, 0.5
@@ -24,6 +27,8 @@ class FlashGate:
         self._optics = optics
         self._passed: set[str] = set()
         self._switches: deque[tuple[float, Stimulus | None]] = deque()
+        self._viewing = Viewing(optics)
+        self._watched_until = -math.inf
 
     def check(self, stimulus: Stimulus) -> None:
         if (fingerprint := stimulus.fingerprint()) not in self._passed:
@@ -39,10 +44,25 @@ class FlashGate:
         """
         while len(self._switches) > 1 and self._switches[1][0] < now - _PAST_S:
             self._switches.popleft()
-        if stimulus is not None and len(self._switches) >= _FEWEST_SWITCHES:
+        recent = [stimulus, *(shown for _, shown in self._switches)]
+        if any(isinstance(shown, Pictorial) for shown in recent):
+            self._switch_pictures(stimulus, now)
+        elif stimulus is not None and len(self._switches) >= _FEWEST_SWITCHES:
             hazard = grade(self._as_one([*self._switches, (now, stimulus)], now), self._optics)
             _refuse_if_hazardous(hazard, "light that is started and stopped in quick turns")
         self._switches.append((now, stimulus))
+
+    def _switch_pictures(self, stimulus: Stimulus | None, now: float) -> None:
+        """Only what is new since the last switch is measured, so a loop can switch at every frame."""
+        for (onset, shown), (until, _) in itertools.pairwise([*self._switches, (now, stimulus)]):
+            if shown is not None and until > self._watched_until:
+                start_s = max(0.0, max(now - _PAST_S, self._watched_until) - onset)
+                self._viewing.watch(shown, onset, start_s, until - onset)
+        self._watched_until = now
+        if stimulus is not None and self._switches:
+            trial = self._viewing.fork()
+            trial.watch(stimulus, now, 0.0, _AHEAD_S)
+            _refuse_if_hazardous(trial.hazard(), "a run of pictures in quick turns")
 
     def _as_one(self, switches: list[tuple[float, Stimulus | None]], now: float) -> Waveform:
         """Each stimulus counts as its mean brightness while it is on: its own flicker is graded already."""
@@ -53,8 +73,7 @@ class FlashGate:
             light[max(0, start) :] = 0
             if stimulus is not None:
                 frames = stimulus.frame_count(rate)
-                first = stimulus.frames(rate, 0, min(frames, round(_AHEAD_S * rate)))
-                light[max(0, start) : max(0, start + frames)] = first.mean(axis=1).max()
+                light[max(0, start) : max(0, start + frames)] = mean_level(stimulus, rate)
         return Waveform(light, rate, hold=True)
 
 

@@ -6,64 +6,62 @@ against the stimulus; docs/flash-hazard.md lists how.
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass
-from typing import Any, Literal, get_args
 
 import numpy as np
 
 from twin.stimuli.base import Floats, Stimulus
-from twin.stimuli.flashes import FASTEST_HZ, Pattern, find_flashes, solid_angle_sr
+from twin.stimuli.flashes import Pattern, find_flashes, solid_angle_sr
+from twin.stimuli.grades import (
+    AREA_SR,
+    FLASHING_PAIRS,
+    LEVELS,
+    STILL_PAIRS,
+    WORST_BAND_HZ,
+    Flashing,
+    Hazard,
+    Level,
+    graded,
+    in_worst_band,
+    worst,
+)
 from twin.stimuli.optics import Optics, optics_of
 from twin.stimuli.pattern_views import AsTiles
 from twin.stimuli.patterns import Tiled
+from twin.stimuli.pictorial import Pictorial
+from twin.stimuli.viewing import Viewing, pieces_of
 
-__all__ = ["CAVEAT", "LEVELS", "Hazard", "Level", "Optics", "grade", "optics_of", "worst"]
+__all__ = [
+    "AREA_SR",
+    "CAVEAT",
+    "FLASHING_PAIRS",
+    "LEVELS",
+    "STILL_PAIRS",
+    "WORST_BAND_HZ",
+    "Hazard",
+    "Level",
+    "Optics",
+    "grade",
+    "optics_of",
+    "worst",
+]
 
-Level = Literal["below limits", "caution", "hazard", "high hazard"]
-LEVELS: tuple[Level, ...] = get_args(Level)
 CAVEAT = "No grade rules out a seizure, and most people who are photosensitive do not know it."
-
-AREA_SR = 0.006
-WORST_BAND_HZ = (15.0, 25.0)
-FLASHING_PAIRS, STILL_PAIRS = 5, 8
 
 _PIECE_VALUES = 1 << 19
 _OVERLAP_S = 1.5  # longer than any run of flashes that counts, so none is lost between two pieces
 _ENOUGH_VALUES = 1 << 23
-
-
-@dataclass(frozen=True)
-class Hazard:
-    """A grade, and the figures of the worst stretch of light."""
-
-    level: Level = "below limits"
-    reasons: tuple[str, ...] = ()
-    hertz: float = 0.0
-    """The usual rate of those flashes that come 3 to 65 times a second; 0 if there are none."""
-    depth: float = 0.0
-    """Their greatest swing, as a fraction of the source's peak."""
-    area_sr: float = 0.0
-    red: bool = False
-    stripe_pairs: int = 0
-
-    @property
-    def hazardous(self) -> bool:
-        return self.level in ("hazard", "high hazard")
-
-    def as_dict(self) -> dict[str, Any]:
-        return {**asdict(self), "reasons": list(self.reasons), "hazardous": self.hazardous}
-
-    def __str__(self) -> str:
-        return f"{self.level}: {'; '.join(self.reasons) or 'no flash or stripe limit is exceeded'}"
+_ENOUGH_PICTURES_S = 60.0
 
 
 def grade(stimulus: Stimulus, optics: Optics | None = None) -> Hazard:
     """Grade `stimulus` as a source with these `optics` would show it.
 
     The light is read in pieces. All of it is read, except that reading stops after some millions of
-    values once the stimulus is known to be hazardous.
+    values, or a minute of pictures, once the stimulus is known to be hazardous.
     """
     optics = optics or Optics()
+    if isinstance(stimulus, Pictorial):
+        return _grade_pictures(stimulus, optics)
     regions = stimulus.regions
     sizes = [(optics.width_deg, optics.height_deg), *(region[2:] for region in regions)]
     areas_sr = np.array([solid_angle_sr(*size) for size in sizes])
@@ -79,11 +77,13 @@ def grade(stimulus: Stimulus, optics: Optics | None = None) -> Hazard:
     return result
 
 
-def worst(hazards: Iterable[Hazard]) -> Hazard:
-    def severity(hazard: Hazard) -> tuple[float, ...]:
-        return LEVELS.index(hazard.level), hazard.depth, hazard.area_sr, hazard.stripe_pairs
-
-    return max(hazards, key=severity, default=Hazard())
+def _grade_pictures(stimulus: Pictorial, optics: Optics) -> Hazard:
+    viewing = Viewing(optics)
+    for start_s, end_s in pieces_of(stimulus.seconds):
+        viewing.watch(stimulus, 0.0, start_s, end_s)
+        if end_s >= _ENOUGH_PICTURES_S and viewing.hazard().hazardous:
+            break
+    return viewing.hazard()
 
 
 def _pieces(stimulus: Stimulus, rate: float) -> Iterator[Floats]:
@@ -108,26 +108,10 @@ def _grade_piece(
     glances = frames[:, :: max(1, int(optics.rate // 60))]
     pairs = pattern.stripe_pairs(glances, optics.least_swing) if pattern else 0
     usual = round(float(np.median(hertz)), 1) if hertz.size else 0.0
-    red = bool(hertz.size) and optics.saturated_red
-    findings: list[tuple[Level, str]] = []
-    if hertz.size:
-        flashes = f"{usual:g} flashes a second{' if repeated' if brief else ''}, {depth:.0%} deep"
-        if area_sr <= AREA_SR:
-            findings.append(("caution", f"{flashes}, over only {area_sr:.2g} sr (the limit is {AREA_SR})"))
-        else:
-            findings.append(("hazard", f"{flashes}, over {area_sr:.2g} sr"))
-        if ((hertz >= 0.99 * WORST_BAND_HZ[0]) & (hertz <= 1.01 * WORST_BAND_HZ[1])).any():
-            band = "reaching the most provocative band, {:g} to {:g} Hz".format(*WORST_BAND_HZ)
-            findings.append(("high hazard" if area_sr > AREA_SR else "caution", band))
-        if red:
-            findings.append(("high hazard" if area_sr > AREA_SR else "caution", "in saturated red"))
-    elif too_fast:
-        findings.append(("caution", f"flicker above {FASTEST_HZ:g} Hz, where the limits end"))
-    if pattern and pairs > (FLASHING_PAIRS if changing.size else STILL_PAIRS):
-        stripes = f"{pairs} pairs of stripes that {'flash or move' if changing.size else 'stand still'}"
-        findings.append(("hazard" if pattern.area_sr > AREA_SR else "caution", stripes))
-    level = max((level for level, _ in findings), key=LEVELS.index, default=LEVELS[0])
-    return Hazard(level, tuple(reason for _, reason in findings), usual, depth, area_sr, red, pairs)
+    in_band, red = in_worst_band(hertz).any(), optics.saturated_red
+    flashing = Flashing(usual, depth, area_sr, area_sr * bool(in_band), area_sr * red)
+    stripes_sr = pattern.area_sr if pattern else 0.0
+    return graded(flashing, pairs, stripes_sr, changing=bool(changing.size), brief=brief, too_fast=too_fast)
 
 
 def _flashing(

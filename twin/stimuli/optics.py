@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 DEFAULT_RATE = 1000.0
+RED_SHARE, RED_SWING = 0.8, 20 / 320  # WCAG 2.0's working definition of a red flash
 
 
 @dataclass(frozen=True)
@@ -19,12 +20,12 @@ class Optics:
 
     @property
     def saturated_red(self) -> bool:
-        return self.colour[0] >= 0.8 * sum(self.colour) > 0
+        return self.colour[0] >= RED_SHARE * sum(self.colour) > 0
 
     @property
     def least_swing(self) -> float:
         """The smallest change of light, as a fraction of the peak, that counts towards a flash."""
-        swing = 20 / 320 if self.saturated_red else 0.1  # WCAG 2.0's working definition of a red flash
+        swing = RED_SWING if self.saturated_red else 0.1
         return swing if self.peak_cd_m2 is None else min(swing, 20 / self.peak_cd_m2)
 
 

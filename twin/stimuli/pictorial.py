@@ -1,7 +1,7 @@
 """What every stimulus made of pictures offers to a screen."""
 
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import ClassVar
 
@@ -87,6 +87,13 @@ class Pictorial(Stimulus):
 
     def _size(self) -> str:
         return f"{self.pictures.shape[2]} by {self.pictures.shape[1]} pixels"
+
+
+def runs_of(indices: Indices, start: int) -> Iterator[tuple[int, int, int]]:
+    """For the frames from `start` on, each run of equal ones: its index, first frame, and the frame after."""
+    firsts = np.flatnonzero(np.append(True, indices[1:] != indices[:-1]))
+    ends = np.append(firsts[1:], indices.size)
+    return zip(indices[firsts].tolist(), (start + firsts).tolist(), (start + ends).tolist(), strict=True)
 
 
 def mean_luminance(light: Light) -> float:
