@@ -6,6 +6,7 @@ from typing import Any
 
 from twin.errors import DeviceError, InputError
 from twin.inputs.extras import require
+from twin_hardware.screen.easel import Easel
 from twin_hardware.screen.geometry import Box, Geometry
 from twin_hardware.screen.player import Reel
 from twin_hardware.screen.prompt import ESCAPE
@@ -42,6 +43,7 @@ class Canvas:
         self._labelled: object = None
         self._gl.glDisable(self._gl.GL_DITHER)
         self._gl.glEnable(self._gl.GL_SCISSOR_TEST)
+        self.easel = Easel(pyglet, settings)
 
     def typed(self) -> list[str]:
         """What was typed since the last call. Closing the window counts as Esc."""
@@ -56,6 +58,8 @@ class Canvas:
         if reel and frame:
             for box, code in zip(reel.boxes, frame[1:], strict=True):
                 self._fill(box, code)
+            if picture := reel.pictures.get(reel.position):
+                self.easel.draw(picture, Box(*reel.boxes[0]), sharp=reel.sharp)
             self._gl.glScissor(*whole)
             self._draw_labels(reel)
         for x, y, width, height in marks:  # a black rim, so that they show on any grey

@@ -12,14 +12,15 @@ from twin.rig.clocks import Clock
 from twin.rig.instructions import Instruction, LookAt, Question
 from twin.rig.sources import Showing
 from twin.rig.trial import Problem
-from twin.stimuli import Stimulus, Targets
+from twin.stimuli import Pictorial, Stimulus, Targets
 from twin.stimuli.optics import Optics
 from twin_hardware.screen.gamma import light_of_each_code
 from twin_hardware.screen.geometry import Box, Geometry, overlap
-from twin_hardware.screen.link import Link, Supply
+from twin_hardware.screen.link import Link
 from twin_hardware.screen.marks import marks_for
 from twin_hardware.screen.player import Message
 from twin_hardware.screen.settings import COLOURS, ScreenSettings
+from twin_hardware.screen.supply import PictureSupply, Supply
 
 PATIENCE_S = 5.0
 _LONGEST_TEXT, _LONGEST_LABEL = 2000, 40
@@ -54,26 +55,36 @@ class Screen:
         self.warnings = () if self.vsync else (_NO_VSYNC,)
         width_px, height_px = ready["size_px"]
         self.geometry = view = Geometry(width_px, height_px, settings.width_cm, settings.distance_cm)
+        self._longest_side: int = ready["longest_side"]
         colour = COLOURS[settings.colour]
         self.optics = Optics(view.width_deg, view.height_deg, colour, settings.brightest_cd_m2, self.rate)
 
     def check(self, stimulus: Stimulus) -> None:
-        for index, region in enumerate(stimulus.regions):
-            if misfit := self._misfit(self.geometry.box(region)):
-                raise InputError(f"Target {index} {misfit}")
+        for index, box in enumerate(self.geometry.boxes(stimulus)):
+            what, fix = stimulus.overhang(index)
+            if misfit := self._misfit(box, fix):
+                raise InputError(f"{what} {misfit}")
+        if isinstance(stimulus, Pictorial) and max(stimulus.pictures.shape[1:3]) > self._longest_side:
+            raise InputError(
+                f"{self.name} cannot show {stimulus}: its graphics card takes {self._longest_side} pixels "
+                "a side. Scale it down."
+            )
         stimulus.check_rate(self.rate, self.name)
 
     def show(self, stimulus: Stimulus) -> Showing:
         self.check(stimulus)
-        supply = Supply(next(self._numbers), stimulus, self.rate, self._curve)
+        supply = self._supply(stimulus)
         showing, total = Showing(), stimulus.frame_count(self.rate)
         targets = stimulus.targets if isinstance(stimulus, Targets) and self._settings.labels else ()
         layout = {
-            "boxes": [self.geometry.box(region) for region in stimulus.regions],
+            "boxes": self.geometry.boxes(stimulus),
+            "sharp": isinstance(stimulus, Pictorial) and stimulus.sharp,
             "labels": [str(target.label)[:_LONGEST_LABEL] for target in targets],
         }
-        self._order({**(supply.ahead_of(0) or {}), **layout, "kind": "show", "total": total})
-        self._showings[supply.number], self._link.supply = (showing, total), supply
+        order = {**(supply.ahead_of(0) or {}), **layout, "kind": "show", "total": total}
+        self._link.supply = supply  # first, so that more frames can follow the order at once
+        self._order(order)
+        self._showings[supply.number] = showing, total
         return showing
 
     def poll(self) -> None:
@@ -126,15 +137,22 @@ class Screen:
     def seated(self) -> bool:
         return not self._asked or self.answer() is not None
 
-    def _misfit(self, box: Box) -> str:
+    def _supply(self, stimulus: Stimulus) -> Supply:
+        number, settings = next(self._numbers), self._settings
+        if not isinstance(stimulus, Pictorial):
+            return Supply(number, stimulus, self.rate, self._curve)
+        for_patch = settings.patch != "none" and settings.patch_shows == "light"
+        return PictureSupply(number, stimulus, self.rate, self._curve, for_patch=for_patch)
+
+    def _misfit(self, box: Box, fix: str) -> str:
         view, patch = self.geometry, self._settings.patch
         if not view.holds(box):
             size = f"{view.width_deg:.1f}° by {view.height_deg:.1f}°"
-            return f"reaches past the edge of the screen, which is {size}. Move it in, or sit closer."
+            return f"reaches past the edge of the screen, which is {size}. {fix}, or sit closer."
         if not (box.width and box.height):
             return "is smaller than a pixel of the screen. Make it larger."
         if patch != "none" and overlap(box, view.corner(patch, self._settings.patch_cm)):
-            return "lies under the photodiode patch. Move it, or change light.patch or light.patch_cm."
+            return f"lies under the photodiode patch. {fix}, or change light.patch or light.patch_cm."
         return ""
 
     def _order(self, message: Message) -> None:

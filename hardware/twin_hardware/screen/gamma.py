@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from twin.stimuli.base import Floats
+from twin.stimuli.pixels import LINEAR
 from twin_hardware.screen.settings import ScreenSettings
 
 _CODES = np.linspace(0, 1, 256)
@@ -18,7 +19,7 @@ def light_of_each_code(settings: ScreenSettings) -> Floats:
         # With the usual curve taken out, what is left is nearly straight between the readings.
         return np.interp(_CODES, np.linspace(0, 1, light.size), light ** (1 / _USUAL_GAMMA)) ** _USUAL_GAMMA
     if settings.gamma == "srgb":
-        return np.where(_CODES <= 0.04045, _CODES / 12.92, ((_CODES + 0.055) / 1.055) ** 2.4)
+        return LINEAR
     return _CODES**settings.gamma
 
 

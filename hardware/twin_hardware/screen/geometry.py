@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from twin.stimuli import Region
+from twin.stimuli import Pictorial, Region, Stimulus
 
 
 class Box(NamedTuple):
@@ -40,6 +40,15 @@ class Geometry:
             self._edge(region.y_deg + side * region.height_deg, self.height_px) for side in (-0.5, 0.5)
         )
         return Box(left, low, right - left, high - low)
+
+    def boxes(self, stimulus: Stimulus) -> list[Box]:
+        """A picture's height follows from its width, so that its pixels stay square."""
+        boxes = [self.box(region) for region in stimulus.regions]
+        if not isinstance(stimulus, Pictorial):
+            return boxes
+        x, _, width, _ = boxes[0]
+        height = round(width * stimulus.pictures.shape[1] / stimulus.pictures.shape[2])
+        return [Box(x, (self.height_px - height) // 2, width, height)]
 
     def holds(self, box: Box) -> bool:
         return 0 <= box.x <= self.width_px - box.width and 0 <= box.y <= self.height_px - box.height

@@ -8,37 +8,14 @@ import sys
 import tempfile
 import threading
 from contextlib import suppress
-from dataclasses import dataclass
 
-from twin.stimuli import Stimulus
-from twin.stimuli.base import Floats
-from twin_hardware.screen.gamma import to_codes
 from twin_hardware.screen.player import Message
 from twin_hardware.screen.settings import ScreenSettings
+from twin_hardware.screen.supply import Supply
+from twin_hardware.screen.wire import write_order
 
-AHEAD_S = 2.0
 _TOP_UP_S = 0.1
 _FAREWELL_S = 2.0
-
-
-@dataclass
-class Supply:
-    """The frames of one stimulus, made piece by piece so that its length costs no memory."""
-
-    number: int
-    stimulus: Stimulus
-    rate: float
-    curve: Floats
-    sent: int = 0
-
-    def ahead_of(self, position: int) -> Message | None:
-        first = max(self.sent, position)
-        end = min(self.stimulus.frame_count(self.rate), position + round(AHEAD_S * self.rate))
-        if end <= first:
-            return None
-        codes = to_codes(self.stimulus.frames(self.rate, first, end - first), self.curve)
-        self.sent = end
-        return {"kind": "frames", "number": self.number, "first": first, "codes": codes.T.tobytes().hex()}
 
 
 class Link:
@@ -47,7 +24,7 @@ class Link:
         self.supply: Supply | None = None
         self.beats = 0
         self._orders: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
-        self._progress = (0, 0)
+        self._progress, self._announced = (0, 0), 0
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
         self._process = subprocess.Popen(
             [
@@ -88,20 +65,26 @@ class Link:
     def _speak(self) -> None:
         assert self._process.stdin is not None
         with suppress(OSError), self._process.stdin as pipe:
-            while (orders := self._next_orders()) is not None:
-                pipe.writelines(json.dumps(order).encode() + b"\n" for order in orders)
+            orders: list[Message] | None = []
+            while (orders := self._next_orders(0 if orders else _TOP_UP_S)) is not None:
+                for order in orders:
+                    write_order(pipe, order)
                 pipe.flush()
 
-    def _next_orders(self) -> list[Message] | None:
+    def _next_orders(self, wait_s: float) -> list[Message] | None:
+        """The rig's own orders go before further frames."""
         with suppress(queue.Empty):
-            order = self._orders.get(timeout=_TOP_UP_S)
-            return None if order is None else [order, *self._top_up()]
+            if (order := self._orders.get(timeout=wait_s)) is None:
+                return None
+            self._announced = order["number"] if order["kind"] == "show" else self._announced
+            return [order]
         return self._top_up()
 
     def _top_up(self) -> list[Message]:
         supply, (number, position) = self.supply, self._progress
-        if supply is None or supply.number != number:
+        if supply is None or supply.number != self._announced:
             return []
+        position = position if number == supply.number else 0
         try:
             return [frames] if (frames := supply.ahead_of(position)) else []
         except Exception as error:  # such as a user's own stimulus may raise

@@ -10,6 +10,14 @@ Message = dict[str, Any]
 
 
 @dataclass(eq=False)
+class Picture:
+    width: int
+    height: int
+    pixels: bytes
+    """sRGB, top row first."""
+
+
+@dataclass(eq=False)
 class Reel:
     """One stimulus. A frame is a code value for the field, and one for each box."""
 
@@ -22,6 +30,11 @@ class Reel:
     position: int = 0
     dropped: int = 0
     missed: int = 0
+    sharp: bool = False
+    pictures: dict[int, Picture] = field(default_factory=dict)
+    """What fills the first box, for each frame that has a picture. One is freed with its last frame."""
+    carried: dict[int, Picture] = field(default_factory=dict)
+    """The last picture loaded, by its index, since further frames may need it."""
 
 
 class Player:
@@ -44,6 +57,15 @@ class Player:
                 if index >= reel.position:
                     reel.frames[index] = codes[at : at + size]
 
+    def load_pictures(self, number: int, first: int, shown: list[int], fresh: dict[int, Picture]) -> None:
+        if (reel := self.reel) is not None and reel.number == number:
+            known = reel.carried | fresh
+            for frame, index in enumerate(shown, first):
+                if index in known:
+                    reel.carried = {index: known[index]}
+                    if frame >= reel.position:
+                        reel.pictures[frame] = known[index]
+
     def frame_for(self, slot: int) -> bytes | None:
         """What to draw for this refresh, or None for darkness."""
         if (reel := self.reel) is None:
@@ -51,6 +73,7 @@ class Player:
         position = 0 if reel.first_slot is None else slot - reel.first_slot
         for index in range(reel.position, min(position, reel.total)):
             reel.frames.pop(index, None)
+            reel.pictures.pop(index, None)
         reel.position = position
         if position >= reel.total:
             self.reel = None

@@ -15,9 +15,10 @@ from typing import TYPE_CHECKING
 
 from twin.errors import DeviceError, InputError, TwinError
 from twin_hardware.screen import refresh
-from twin_hardware.screen.player import Message, Player, Reel
+from twin_hardware.screen.player import Message, Picture, Player, Reel
 from twin_hardware.screen.prompt import ESCAPE, READING_S, Prompt
 from twin_hardware.screen.settings import ScreenSettings
+from twin_hardware.screen.wire import read_orders
 
 if TYPE_CHECKING:
     from twin_hardware.screen.canvas import Canvas
@@ -61,9 +62,9 @@ class Parent:
                 self._output.flush()
 
     def _listen(self) -> None:
-        with suppress(OSError, ValueError), os.fdopen(os.dup(0), "rb") as lines:
-            for line in lines:
-                self.orders.put(json.loads(line))
+        with suppress(OSError, ValueError), os.fdopen(os.dup(0), "rb") as pipe:
+            for order in read_orders(pipe):
+                self.orders.put(order)
         self._hung_up = True
         time.sleep(_GRACE_S)
         os._exit(0)  # even if the drawing is stuck
@@ -83,7 +84,8 @@ class Renderer:
 
     def run(self) -> None:
         size_px = self._canvas.geometry.width_px, self._canvas.geometry.height_px
-        self._parent.tell({"kind": "ready", "hertz": self._hertz, "vsync": self._vsync, "size_px": size_px})
+        sizes = {"size_px": size_px, "longest_side": self._canvas.easel.longest_side}
+        self._parent.tell({"kind": "ready", "hertz": self._hertz, "vsync": self._vsync, **sizes})
         beat_at = 0.0
         while not (self._escaped or self._parent.gone):
             self._read_keys()
@@ -115,7 +117,8 @@ class Renderer:
     def _obey(self, order: Message) -> None:
         match order["kind"]:
             case "show":
-                self._player.play(Reel(order["number"], order["total"], order["boxes"], order["labels"]))
+                layout = {key: order[key] for key in ("number", "total", "boxes", "labels", "sharp")}
+                self._player.play(Reel(**layout))
             case "dark":
                 self._player.play(None)
             case "instruct":
@@ -125,6 +128,11 @@ class Renderer:
                 self._prompt.ask(order["number"], order["text"], order["choices"])
         if "codes" in order:
             self._player.load(order["number"], order["first"], bytes.fromhex(order["codes"]))
+        if "shown" in order:
+            width, height = order["size"]
+            pictures = [Picture(width, height, pixels) for pixels in order["pixels"]]
+            fresh = dict(zip(order["fresh"], pictures, strict=True))
+            self._player.load_pictures(order["number"], order["first"], order["shown"], fresh)
 
     def _show_frame(self) -> None:
         frame = self._player.frame_for(self._cadence.slot + 1)
