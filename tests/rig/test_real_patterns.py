@@ -17,7 +17,8 @@ def flux(stimulus):
     (region,) = stimulus.regions
     field, level = stimulus.frames(1000.0, 0, 1)[:, 0]
     assert field == 0
-    return level * region.width_deg * region.height_deg
+    left, right = np.tan(np.radians(region.x_deg + np.array([-0.5, 0.5]) * region.width_deg))
+    return level * (right - left) * np.tan(np.radians(region.height_deg / 2))
 
 
 @pytest.mark.parametrize("size", [4, 8, 16])

@@ -56,7 +56,7 @@ class _CardLight(PatternLight):
     def _as_shown(self, stimulus: Stimulus) -> Stimulus:
         size, finest = self._settings.width_deg, self._settings.columns
         if isinstance(stimulus, Uniform):
-            return _InSlit(stimulus, Region(-size / 2 - 1.5 * size / finest, 0.0, size / finest, size))
+            return _InSlit(stimulus, _slit(size, finest))
         if not isinstance(stimulus, Tiled):
             raise InputError(f"The projector lights a wall through a card, so it cannot show {stimulus}.")
         if (columns := stimulus.brightest.shape[1]) > finest:
@@ -65,6 +65,13 @@ class _CardLight(PatternLight):
                 f"Set it to {columns}, and narrow the slit to match."
             )
         return AsMirrors(stimulus, self._light.rate, size, gain=columns / finest)
+
+
+def _slit(card_deg: float, columns: int) -> Region:
+    """One column wide on the flat card, and one column to the left of the object."""
+    half = np.tan(np.radians(card_deg / 2))
+    left, right = np.degrees(np.arctan(-half * (1 + np.array([4, 2]) / columns))).tolist()
+    return Region((left + right) / 2, 0.0, right - left, card_deg)
 
 
 @dataclass(frozen=True)
