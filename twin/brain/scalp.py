@@ -10,8 +10,8 @@ from twin.brain.head import Head, head
 from twin.brain.subject import Subject, checked_channels, specs
 from twin.errors import InputError, suggest
 
-_LOCAL_SHARE = 0.1  # of the 1/f power, which belongs to one electrode alone
-_ALPHA_CENTRE = np.array([0.0, -0.85, 0.53])  # parieto-occipital
+LOCAL_SHARE = 0.1  # of the 1/f power, which belongs to one electrode alone
+ALPHA_CENTRE = np.array([0.0, -0.85, 0.53])  # parieto-occipital
 _EYES = np.array([0.0, 0.97, -0.24])
 
 
@@ -57,8 +57,8 @@ def _source_patterns(model: Head, orientation: NDArray[np.float64], oz: int) -> 
 def _background(at_oz: Subject, model: Head, rows: list[int], oz: int) -> dict[str, Any]:
     """Generators that make both the 1/f and the alpha covariance, by diagonalising the two together."""
     everywhere = _covariance(model, np.ones(len(model.cortex_directions)), rows, oz)
-    aperiodic = (1 - _LOCAL_SHARE) * everywhere + _LOCAL_SHARE * np.eye(len(rows))
-    alpha = _covariance(model, np.exp(4 * model.cortex_directions @ _ALPHA_CENTRE), rows, oz)
+    aperiodic = (1 - LOCAL_SHARE) * everywhere + LOCAL_SHARE * np.eye(len(rows))
+    alpha = _covariance(model, np.exp(4 * model.cortex_directions @ ALPHA_CENTRE), rows, oz)
     root = np.linalg.cholesky(aperiodic)
     alpha_share, rotation = np.linalg.eigh(np.linalg.solve(root, np.linalg.solve(root, alpha).T))
     patterns = root @ rotation

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from twin.errors import DeviceError
 from twin.rig.journal import Event, Observer
+from twin.rig.magnetic import TESLA_PER_VOLT, is_magnetic
 
 _MARKER_TYPES = {
     "stimulus": "Stimulus",
@@ -101,8 +102,13 @@ def _header(fs: float, channels: tuple[str, ...]) -> bytes:
         "BinaryFormat=IEEE_FLOAT_32",
         "",
         "[Channel Infos]",
-        *(f"Ch{number}={_field(name)},,1,µV" for number, name in enumerate(channels, 1)),
+        *(f"Ch{number}={_field(name)},,{_unit(name)}" for number, name in enumerate(channels, 1)),
     )
+
+
+def _unit(channel: str) -> str:
+    """What a stored 1 stands for."""
+    return f"{1e-6 * TESLA_PER_VOLT:g},T" if is_magnetic(channel) else "1,µV"
 
 
 def _field(text: str) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from twin.errors import InputError, suggest
+from twin.rig.magnetic import TESLA_PER_VOLT, is_magnetic
 
 HARMLESS = frozenset({"duplicate samples", "clock drift", "jitter", "late delivery", "mains hum"})
 """Kinds of problem that the rig has mended, or that leave a trial's samples fit to analyse."""
@@ -68,6 +69,13 @@ class Trial:
     def times(self) -> NDArray[np.float64]:
         """Seconds since the onset, for each sample."""
         return np.arange(self.eeg.shape[1]) / self.fs
+
+    @property
+    def tesla(self) -> NDArray[np.float64]:
+        """The field at the sensors of an MEG, for which `eeg` is the output of their electronics."""
+        if not all(map(is_magnetic, self.channels)):
+            raise InputError("This trial is not from an MEG, so it has no field in tesla. Use trial.eeg.")
+        return self.eeg * TESLA_PER_VOLT
 
     def channel(self, name: str) -> NDArray[np.float64]:
         if name not in self.channels:

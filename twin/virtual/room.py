@@ -14,6 +14,7 @@ from twin.devices.faults import Fault, of_kind, parse_faults, schedule
 from twin.devices.keyboard import Keyboard, KeyboardSettings
 from twin.devices.led import LED, LEDSettings
 from twin.devices.light import VirtualLight
+from twin.devices.meg import MEG, MEGSettings
 from twin.devices.probe import Probe, ProbeSettings
 from twin.devices.projector import Projector, ProjectorSettings
 from twin.devices.screen import Screen, ScreenSettings
@@ -27,6 +28,7 @@ from twin.rig.objects import listed, read_object
 from twin.rig.pattern_lights import OverlapLight, PatternLight
 from twin.virtual.casting import Who, cast
 from twin.virtual.implant import Implant
+from twin.virtual.magnetism import Magnetism
 from twin.virtual.participant import VirtualParticipant
 from twin.virtual.rater import RatingSettings, VirtualRater, brightness
 from twin.virtual.scene import Scene
@@ -42,6 +44,7 @@ class Devices(Settings):
 
     eeg: AmplifierSettings = AmplifierSettings()
     probe: ProbeSettings | None = None
+    meg: MEGSettings | None = None
     led: LEDSettings | None = None
     screen: ScreenSettings | None = None
     projector: ProjectorSettings | None = None
@@ -59,14 +62,18 @@ class Devices(Settings):
 
     @model_validator(mode="after")
     def _one_signal(self) -> "Devices":
-        if self.probe is not None and self.eeg != AmplifierSettings():
-            raise ValueError("has both eeg and a probe, but a rig has one signal source. Remove one of them")
+        kinds = {"eeg": self.eeg != AmplifierSettings(), "a probe": self.probe, "meg": self.meg}
+        if len(sources := [name for name, given in kinds.items() if given]) > 1:
+            raise ValueError(
+                f"has both {sources[0]} and {sources[1]}, but a rig has one signal source. Remove one of them"
+            )
         return self
 
     @property
     def recorder(self) -> AmplifierSettings:
         """The rate and delivery of whichever source records."""
-        return self.eeg if self.probe is None else self.probe.amplifier
+        other = self.probe or self.meg
+        return self.eeg if other is None else other.amplifier
 
 
 class Room:
@@ -133,6 +140,8 @@ class Room:
         if (probe := self.devices.probe) is not None:
             implant = Implant(probe, self.seat.read_units, rng.spawn(1)[0])
             return Probe(self.clock, probe, implant.read, rng, self.faults)
+        if (meg := self.devices.meg) is not None:
+            return MEG(self.clock, meg, Magnetism(meg, self.seat, rng.spawn(1)[0]).read, rng, self.faults)
         return Amplifier(self.clock, self.devices.eeg, self.seat.channels, self.seat.read, rng, self.faults)
 
     def _light(self) -> VirtualLight:
