@@ -89,7 +89,7 @@ def test_the_resonator_is_the_rlc_circuit():
 def faded_steady_drive(subject):
     first, second = jax.random.split(jax.random.key(0), (2, 1500))
     drive = jnp.ones((SOURCES, 1500, GRID.block))
-    return fading.fade(subject, GRID, fading.stationary(GRID, first), drive, second)[1][0]
+    return fading.fade(subject, GRID, fading.stationary(GRID, first), drive, fading.noise(second))[1][0]
 
 
 @pytest.mark.parametrize("share", [0.0, 0.7])

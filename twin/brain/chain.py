@@ -80,13 +80,14 @@ def begin(
 
 @partial(jax.jit, static_argnums=1)
 def respond(
-    brain: Brain, grid: Grid, state: ResponseState, light: Array, busy: Array
+    brain: Brain, grid: Grid, state: ResponseState, light: Array, busy: Array, noise: Array | None = None
 ) -> tuple[ResponseState, Array]:
     """One block of the response to light: (rows, light samples) -> (rows, channels, samples) in volts.
 
-    `busy` is (samples,): 1 while the mind is on another task.
+    `busy` is (samples,): 1 while the mind is on another task. `noise` is the block's `fading_noise`, if
+    that was drawn ahead.
     """
-    state, sources = excite(brain, grid, state, light, busy)
+    state, sources = excite(brain, grid, state, light, busy, noise)
     mixing_uv = brain.subject.mixing_uv
     parts = [1e-6 * mixing_uv[None, :, k, None] * sources[k][:, None] for k in range(SOURCES)]
     return state, sum(parts[1:], parts[0])
@@ -94,16 +95,15 @@ def respond(
 
 @partial(jax.jit, static_argnums=1)
 def excite(
-    brain: Brain, grid: Grid, state: ResponseState, light: Array, busy: Array
+    brain: Brain, grid: Grid, state: ResponseState, light: Array, busy: Array, noise: Array | None = None
 ) -> tuple[ResponseState, Array]:
     """As `respond`, short of the scalp: it gives (sources, rows, samples)."""
     subject = brain.subject
     adapted, contrast = adaptation.contrast(subject, grid, state.adaptation, light)
     saturated, drive = nonlinearity.drive(subject, grid, brain.decimator, state.saturated, contrast)
     drive = drive * gain(subject, grid, state.block, busy)[None, None]
-    paths, drive = fading.fade(
-        subject, grid, state.fading, drive, _keys_for(state.keys, _FADING, state.block)
-    )
+    noise = fading_noise(state.keys, state.block) if noise is None else noise
+    paths, drive = fading.fade(subject, grid, state.fading, drive, noise)
     faded, sources = resonance.resonate(brain.resonators, state.faded, drive)
     return ResponseState(state.keys, state.block + 1, adapted, saturated, paths, faded), sources
 
@@ -124,6 +124,10 @@ def rest(brain: Brain, grid: Grid, state: BackgroundState) -> tuple[BackgroundSt
         )
         microvolts = artefacts.add_if_any(microvolts, rate, draw)
     return BackgroundState(keys, span + 1, white), 1e-6 * microvolts
+
+
+def fading_noise(keys: Array, block: Array) -> Array:
+    return fading.noise(_keys_for(keys, _FADING, block))
 
 
 def _keys_for(keys: Array, stream: int, index: Array) -> Array:

@@ -13,6 +13,7 @@ from twin.brain.subject import SOURCES, Subject
 PATHS = 6
 PATH_SPACING_S = 0.008
 _KNOTS = 4  # in a block; each path's gain is an AR(1) process there, and a straight line between
+NOISE_SHAPE = (_KNOTS, PATHS, SOURCES)
 
 
 class Fading(NamedTuple):
@@ -29,11 +30,16 @@ def stationary(grid: Grid, keys: Array) -> Fading:
     return Fading(_normal(keys, (PATHS, SOURCES)), past)
 
 
-def fade(subject: Subject, grid: Grid, state: Fading, drive: Array, keys: Array) -> tuple[Fading, Array]:
-    """(sources, rows, samples) in and out, with the same mean power. `keys` has one key a row."""
+def noise(keys: Array) -> Array:
+    """What moves the gains in one block, (*NOISE_SHAPE, rows), from one key a row."""
+    return _normal(keys, NOISE_SHAPE)
+
+
+def fade(subject: Subject, grid: Grid, state: Fading, drive: Array, noise: Array) -> tuple[Fading, Array]:
+    """(sources, rows, samples) in and out, with the same mean power."""
     keep = jnp.exp(-grid.block_s / _KNOTS / subject.coherence_s)
     knots = [state.gains]
-    for fresh in _normal(keys, (_KNOTS, PATHS, SOURCES)):
+    for fresh in noise:
         knots.append(keep * knots[-1] + jnp.sqrt(1 - keep**2) * fresh)
     # A straight line between correlated knots has (2 + keep) / 3 of their variance.
     gains = jnp.stack(knots, axis=-1) * _root((1 - subject.line_of_sight) / PATHS * 3 / (2 + keep))

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from twin.brain import chain
 from twin.brain.background import SPAN
 from twin.brain.grid import Grid
+from twin.brain.stepping import Carried, Stepper
 from twin.brain.subject import Subject
 from twin.brain.vision.anatomy import AREAS
 from twin.brain.vision.changes import UNITS
@@ -36,7 +37,7 @@ Senses = Callable[[int], Sensed]
 class _Draft(NamedTuple):
     tap: Tap
     samples: NDArray[np.floating]
-    response: chain.ResponseState
+    response: Carried
     vision: Activity | None
 
 
@@ -96,17 +97,18 @@ class Stream:
         sensed = Sensed(*self._senses(start))
         light, busy = sensed.light.astype(np.float32), sensed.busy.astype(np.float32)
         if self._span < 0:
-            self._response, self._resting = chain.begin(brain, grid, self._seed, self._rows, light[:1])
+            adapted, self._resting = chain.begin(brain, grid, self._seed, self._rows, light[:1])
+            self._stepper = Stepper(brain, grid, adapted)
+            self._response = self._stepper.first
         ongoing = self._background()
-        step = chain.respond if tap == "eeg" else chain.excite
-        state, response = step(brain, grid, self._response, light[None], busy)
+        state, response = self._stepper.step(self._response, light, busy, scalp=tap == "eeg")
         vision = self._see(sensed, busy, ongoing)
         if tap == "eeg":
-            samples = np.asarray(response)[0] + ongoing
+            samples = response + ongoing
             samples = samples + vision.volts if vision else samples
         elif tap == "sources":
             areas = vision.sources if vision else np.zeros((len(AREAS), grid.block))
-            samples = np.vstack([np.asarray(response)[:, 0], areas])
+            samples = np.vstack([response, areas])
         else:
             samples = vision.units() if vision else np.zeros((len(UNITS), grid.block))
         return _Draft(tap, samples, state, vision)
@@ -121,6 +123,8 @@ class Stream:
     def _see(self, sensed: Sensed, busy: np.ndarray, ongoing: np.ndarray) -> Activity | None:
         if self._awake is None and not stirs(sensed.looks, sensed.thoughts, self.memories):
             return None
-        gain = np.asarray(chain.gain(self._brain.subject, self._grid, self._response.block, busy), np.float64)
+        gain = np.asarray(
+            chain.gain(self._brain.subject, self._grid, np.uint32(self._response.block), busy), np.float64
+        )
         senses = sensed.looks, sensed.thoughts
         return self._cortex().step(self._awake or Awake(), self.memories, self._block, senses, gain, ongoing)

@@ -80,11 +80,13 @@ class Senses:
         self._forget_before(edges[0])
         end = (sample + grid.block) / self._fs
         glances = self._glances(edges[0], end)
-        exposure = self._exposure(edges) + excess_exposure(glances, edges)
-        light = _lagging(exposure / np.diff(edges), constant)[run_up:]
+        exposure = self._exposure(edges)
+        if glances:
+            exposure += excess_exposure(glances, edges)
+        light = _lagging(exposure / (edges[1:] - edges[:-1]), constant)[run_up:]
         if self._away:
             light = light * ~covered(self._away, edges[run_up + 1 :])
-        busy = self._busy((sample + np.arange(grid.block)) / self._fs)
+        busy = self._busy(sample)
         thoughts = [
             Thought(pose.since * self._fs, until * self._fs, pose.name, learning=not pose.busy)
             for pose, until in self._spans()
@@ -109,10 +111,14 @@ class Senses:
         for pose, until in self._spans():
             if pose.since < min(until, edges[-1]):
                 weigh = functools.partial(_weights, gaze_deg=pose.gaze_deg, focus_deg=self._focus_deg)
-                total += self._emission.exposure(np.clip(edges, pose.since, until), weigh)
+                held = edges.clip(pose.since, until) if len(self._poses) > 1 else edges
+                total += self._emission.exposure(held, weigh)
         return total
 
-    def _busy(self, times: Floats) -> Floats:
+    def _busy(self, sample: int) -> Floats:
+        if len(self._poses) == 1:
+            return np.full(self._grid.block, float(self._poses[0].busy))
+        times = (sample + np.arange(self._grid.block)) / self._fs
         current = np.searchsorted([pose.since for pose in self._poses], times, side="right") - 1
         return np.array([pose.busy for pose in self._poses], np.float64)[current]
 
