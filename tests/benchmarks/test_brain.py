@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from twin.studies.speed import targets
 from twin.studies.speed import workloads as work
 
 
@@ -13,14 +14,16 @@ def test_a_batch(benchmark, name):
     assert np.abs(np.fft.rfft(eeg.reshape(work.BATCH, -1))).mean(axis=0)[20:].argmax() + 20 == 48
 
 
-@pytest.mark.benchmark(group="closed loop: 100 trials of 4 s")
-def test_the_closed_loop(benchmark):
-    assert benchmark.pedantic(work.workloads()["closed loop"], rounds=5, warmup_rounds=1) >= 400
+@pytest.mark.benchmark(group="brain: each pair in turn, for its ratio")
+@pytest.mark.parametrize("target", targets.TARGETS, ids=lambda target: " over ".join(target.workloads))
+def test_a_required_ratio(benchmark, target):
+    seconds = benchmark.pedantic(targets.median_seconds, (target.workloads,), rounds=1)
+    benchmark.extra_info["ratio"] = target.ratio(seconds)
+    assert target.reaches(target.must, seconds), target.ratio(seconds)
 
 
-@pytest.mark.benchmark(group="brain: all in turn, for their ratios")
-def test_the_required_ratios(benchmark):
-    over_baseline, over_real_time = work.ratios(benchmark.pedantic(work.median_seconds, rounds=1))
-    benchmark.extra_info.update(over_baseline=over_baseline, over_real_time=over_real_time)
-    assert over_baseline >= work.LEAST_OVER_BASELINE
-    assert over_real_time >= work.LEAST_OVER_REAL_TIME
+@pytest.mark.benchmark(group="closed loop: recording to disk")
+def test_memory_is_flat_in_duration(benchmark):
+    short, long = benchmark.pedantic(targets.peak_megabytes, rounds=1)
+    benchmark.extra_info["ratio"] = long / short
+    assert long / short <= targets.MOST_MEMORY_GROWTH
