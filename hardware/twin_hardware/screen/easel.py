@@ -78,7 +78,7 @@ class Easel:
 
     def _hold(self, picture: Picture, box: Box, sharp: bool) -> None:
         gl, self._held = self._gl, (picture, box, sharp)
-        self._upload(gl.GL_SRGB8, gl.GL_RGB, picture.width, picture.height, picture.pixels)
+        self._upload(gl.GL_SRGB8_ALPHA8, gl.GL_RGB, picture.width, picture.height, picture.pixels)
         if sharp:
             self._filter(gl.GL_NEAREST, gl.GL_NEAREST)
         elif picture.width > 1.5 * box.width:  # or else fine detail would turn into coarse stripes
