@@ -1,0 +1,67 @@
+"""The EEG feature mapper: an LSTM with attention, from features to the decoder's latents (section 4.2)."""
+
+import copy
+import functools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from torch import Tensor, nn
+
+from twin.learn.feedback.autoencoder import Decoder, rms
+from twin.learn.training import Keep, Schedule, device, train
+
+HIDDEN = {"quick": 32, "paper": 128}
+SCHEDULES = {
+    "quick": Schedule(250, 96, 5e-3, weight_decay=0.05),
+    "paper": Schedule(600, 128, 2e-3, one_thread=False, weight_decay=0.05),
+}
+_DRAWN = 3  # of each batch are also compared as pictures, which costs far more
+_NOISE, _SHIFT, _LOST = 0.3, 0.3, 0.05
+
+
+class Mapper(nn.Module):
+    def __init__(self, features: int, hidden: int, latents: int) -> None:
+        super().__init__()
+        self.cells = nn.LSTM(features, hidden, batch_first=True)
+        self.attention = nn.Sequential(nn.Linear(hidden, hidden), nn.Tanh(), nn.Linear(hidden, 1))
+        self.head = nn.Sequential(nn.Linear(hidden, hidden), nn.Tanh(), nn.Linear(hidden, latents))
+
+    def forward(self, sequences: Tensor) -> Tensor:
+        """From (examples, windows, features), oldest first, to (examples, latents)."""
+        states, _ = self.cells(sequences)
+        return self.head((self.attention(states).softmax(dim=1) * states).sum(dim=1))
+
+
+@dataclass(frozen=True, eq=False)
+class Examples:
+    """Sequences of features, and the latent of the frame on the screen in the middle of each last window."""
+
+    sequences: NDArray[np.float64]
+    latents: NDArray[np.float32]
+
+    def draw(self, rng: np.random.Generator, count: int) -> tuple[NDArray[Any], ...]:
+        """With noise, a shift as between recordings, and lost windows, so that doubt is learnt too."""
+        chosen = rng.integers(len(self.latents), size=count)
+        batch, (_, windows, features) = self.sequences[chosen], self.sequences.shape
+        batch = batch + rng.normal(0, _NOISE, batch.shape) + rng.normal(0, _SHIFT, (count, 1, features))
+        lost = rng.random((count, windows, 1)) < _LOST
+        lost |= rng.random((count, 1, 1)) < _LOST
+        return np.where(lost, 0, batch), self.latents[chosen]
+
+
+def train_mapper(
+    examples: Examples, decoder: Decoder, hidden: int, schedule: Schedule, keep: Keep | None = None
+) -> Mapper:
+    build = functools.partial(Mapper, examples.sequences.shape[2], hidden, examples.latents.shape[1])
+    loss = functools.partial(_loss, copy.deepcopy(decoder).requires_grad_(False).to(device()))
+    return train(build, loss, examples.draw, schedule, 0, what="Training the mapper", keep=keep)
+
+
+def _loss(decoder: Decoder, mapper: Mapper, sequences: Tensor, latents: Tensor) -> Tensor:
+    mapped = mapper(sequences)
+    with torch.no_grad():
+        wanted = decoder(latents[:_DRAWN])
+    return rms(mapped - latents).mean() + rms(decoder(mapped[:_DRAWN]) - wanted).mean()
