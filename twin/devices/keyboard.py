@@ -15,6 +15,10 @@ from twin.rig import Question
 _REACTION_SCATTER = 0.25  # of the logarithm
 
 
+def reaction_time(median_s: float, rng: np.random.Generator) -> float:
+    return median_s * rng.lognormal(0, _REACTION_SCATTER)
+
+
 class KeyboardSettings(Settings):
     answers: Names = ()
     """Typed in turn, over and over."""
@@ -43,5 +47,5 @@ class Keyboard:
         return scripted
 
     def _type(self, text: str) -> Generator[simpy.Event, None, None]:
-        yield self._clock.env.timeout(self._reaction_s * self._rng.lognormal(0, _REACTION_SCATTER))
+        yield self._clock.env.timeout(reaction_time(self._reaction_s, self._rng))
         self.typed = text, self._clock.now()

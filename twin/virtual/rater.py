@@ -7,17 +7,17 @@ import numpy as np
 from pydantic import Field
 
 from twin.brain import Subject
+from twin.brain.adaptation import share_seen
 from twin.brain.gaze import field_weights
 from twin.devices.emission import Emission, Glow
 from twin.devices.faults import Schedule, covered
+from twin.devices.keyboard import reaction_time
 from twin.inputs.settings import Settings
 from twin.rig.instructions import TOP_RATING
 from twin.rig.ratings import By, Rating
 
 _REMEMBERED_S = 4.0
 _GLANCE_S = 1 / 120
-_EYELID_TRANSMISSION = 0.05
-_REACTION_SCATTER = 0.25  # of the logarithm
 
 
 class RatingSettings(Settings):
@@ -45,7 +45,7 @@ def brightness(
 
     It is the mean plus the standard deviation, so that a square wave looks as bright as its flashes.
     """
-    seen = float(subject.sight * (1 - subject.eyes_closed * (1 - _EYELID_TRANSMISSION)))
+    seen = float(share_seen(subject))
     if seen == 0:
         return None
     if glow is None or (end := min(glow.end, now)) <= glow.onset:
@@ -74,7 +74,7 @@ class VirtualRater:
 
     def begin(self, by: By, seconds: float, now: float) -> None:
         value = self._judge(self._look())
-        delay_s = self._settings.reaction_s * self._rng.lognormal(0, _REACTION_SCATTER)
+        delay_s = reaction_time(self._settings.reaction_s, self._rng)
         mumbled = self._rng.random() < self._settings.unclear
         if by == "key":
             self._coming = final = Rating(value, delay_s, by, str(value))
