@@ -38,7 +38,7 @@ _VISION_SCATTER = {
     "motion_gain": 0.25,
     "object_uv": 0.25,
     "rhythm_uv": 0.2,
-    "rhythm_depth": 0.25,
+    "rhythm_depth": 0.15,
     "rhythm_drift": 0.3,
     "imagery": 0.3,
 }

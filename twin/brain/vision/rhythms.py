@@ -12,7 +12,7 @@ from twin.stimuli.base import Floats
 _NOISE, _WANDER = 0x7101, 0x7102
 _SINES = 8  # in each wander of power
 _RESTLESS, _RESTLESS_S, _DRIFT_S = 0.2, 3.0, 300.0  # the quick wander's size, and both time constants
-_ALPHA_BLOCKING = 0.35  # of the amplitude, where the rhythm's sources are nearest
+_ALPHA_BLOCKING = 0.5  # of the amplitude, where the rhythm's sources are nearest
 _ALPHA_Q = 2.0
 
 
