@@ -127,6 +127,27 @@ def test_what_is_no_video_is_named(tmp_path, content):
         read_video(tmp_path / "a.mp4", 8)
 
 
+def test_a_tag_in_another_encoding_is_passed_over_and_an_unknown_codec_is_named(tmp_path):
+    path = film(tmp_path / "a.mkv", ramp(3))
+    path.write_bytes(path.read_bytes().replace(b"Lavf", b"Caf\xe9"))
+    assert len(read_video(path, 8).frames) == 3
+    path.write_bytes(path.read_bytes().replace(b"V_MPEG4/ISO", b"V_OTHER/ISO"))
+    with pytest.raises(InputError, match="codec is unknown"):
+        read_video(path, 8)
+
+
+def test_a_gif_that_is_cut_anywhere_is_read_or_named(tmp_path):
+    first, *rest = map(Image.fromarray, ramp(3))
+    whole, refusals = save(tmp_path / "a.gif", first, save_all=True, append_images=rest).read_bytes(), []
+    for length in range(len(whole)):
+        (tmp_path / "cut.gif").write_bytes(whole[:length])
+        try:
+            read_video(tmp_path / "cut.gif")
+        except InputError as error:
+            refusals.append(str(error))
+    assert refusals and all("cut.gif: " in refusal for refusal in refusals)
+
+
 def test_a_folder_as_people_keep_it_reads_as_a_clean_one(tmp_path):
     root = tmp_path / "unzipped"
     for name in ("Dogs/10.PNG", "Dogs/2.png", "cats/old/a.jpeg", ".git/a.png", "__MACOSX/a.png", "cover.png"):

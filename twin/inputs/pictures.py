@@ -1,6 +1,7 @@
 """Reads a user's picture, however it was saved, in grey or in colour."""
 
 import io
+import struct
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -59,7 +60,7 @@ def opened(path: Path) -> Iterator[Image.Image]:
         raise InputError(f"{path}: the picture is past the limit of {limit}. Scale it down.") from None
     except Image.UnidentifiedImageError:
         raise InputError(f"{path}: is not a picture that can be read. Save it as PNG or JPEG.") from None
-    except (OSError, ValueError, SyntaxError, EOFError) as error:
+    except (OSError, ValueError, SyntaxError, EOFError, IndexError, struct.error) as error:
         cause = getattr(error, "strerror", None) or f"it is damaged ({error})"
         raise InputError(f"{path}: the picture cannot be read: {cause}.") from None
 

@@ -132,8 +132,9 @@ def _animation(path: Path) -> Generator[_Frame, None, None]:
 
 def _film(path: Path) -> Generator[_Frame, None, None]:
     av = require("av", "files")
+    options = {"format_whitelist": _CONTAINERS}
     try:
-        with path.open("rb") as file, av.open(file, options={"format_whitelist": _CONTAINERS}) as container:
+        with path.open("rb") as file, av.open(file, options=options, metadata_errors="ignore") as container:
             if not container.streams.video:
                 raise InputError(f"{path}: holds no video, perhaps only sound. Choose another file.")
             yield from _decoded(path, container, container.streams.video[0])
@@ -145,6 +146,8 @@ def _film(path: Path) -> Generator[_Frame, None, None]:
 
 def _decoded(path: Path, container: Any, stream: Any) -> Generator[_Frame, None, None]:
     """A frame lasts until the next, since phones record at an uneven rate."""
+    if stream.codec_context is None:
+        raise InputError(f"{path}: the video's codec is unknown. Save it as MP4 with H.264.")
     if stream.width * stream.height > limits.PICTURE_PIXELS:
         raise InputError(f"{path}: is past the limit of {limits.PICTURE_PIXELS:,} pixels. Scale it down.")
     fps = float(stream.guessed_rate or stream.average_rate or 25)
