@@ -33,7 +33,8 @@ def live(clock=None, optics=None, **options):
 
 def test_every_call_of_a_rig_takes_its_turn():
     calls = {name for name, _ in inspect.getmembers(Rig, inspect.isfunction) if not name.startswith("_")}
-    assert calls - set(vars(LiveRig)) == {"present"}  # which is start and finish
+    # `present` is start and finish. The others touch no device, and must not hold up the recording.
+    assert calls - set(vars(LiveRig)) == {"present", "checkpoint", "restored", "ratings"}
 
 
 def test_eeg_is_recorded_while_the_protocol_computes():
