@@ -42,6 +42,7 @@ def native_feedback(
     vgg_hub: str | None = None,
     decoder_steps: int | None = None,
     mapper_steps: int | None = None,
+    by_spectra: bool = True,
     break_s: float | None = None,
     width_deg: float = 20.0,
     clip_seed: int = 0,
@@ -75,11 +76,8 @@ def native_feedback(
         usual = _PAPER_CLIPS_EACH * len(fixed) if fixed else _PAPER_CLIPS
         clips = checked_clips("clips", usual if clips is None else clips, len(fixed or library.names))
         recordings = record_twice(rig, library, clips, fixed, break_s)
-        if fixed is None:
-            found = survey(recordings, library.names, size.components)
-            names, components = best_three(found.pairs), found.scored.components
-        else:
-            names, components = fixed, components_of(recordings[0], size.components)
+        components = components_of(recordings[0], size.components, by_spectra)
+        names = fixed or best_three(survey(recordings, library.names, components).pairs)
         features = fit_features(recordings, names, components).features
         images = images or teaching.train_images(rig, library, names, scale, decoder_steps, vgg)
         person = teaching.train_person(rig, recordings, features, images, length, scale, mapper_steps)

@@ -9,6 +9,7 @@ from twin.learn import Scale
 from twin.protocols.common.trials import check_session
 from twin.protocols.feedback import tables
 from twin.protocols.feedback.clips import CLIP_S, GAP_S
+from twin.protocols.feedback.features import components_of
 from twin.protocols.feedback.pairs import best_three
 from twin.protocols.feedback.setup import SIZES, checked_clips, open_library
 from twin.protocols.feedback.survey import record_twice, survey
@@ -23,6 +24,7 @@ def video_categories(
     participants: int = 1,
     folder: Path | None = None,
     scale: Scale = "quick",
+    by_spectra: bool = True,
     break_s: float | None = None,
     width_deg: float = 20.0,
     clip_seed: int = 0,
@@ -41,7 +43,8 @@ def video_categories(
         if seat > 1:
             rig.next_participant()
         recordings = record_twice(rig, library, clips, None, break_s, seat)
-        surveys.append(survey(recordings, library.names, size.components))
+        components = components_of(recordings[0], size.components, by_spectra)
+        surveys.append(survey(recordings, library.names, components))
 
     group, kinds = [one.pairs for one in surveys], [one.scored.components.kinds for one in surveys]
     rejected = {

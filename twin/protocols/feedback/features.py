@@ -62,8 +62,9 @@ class Scored:
         return best_bands(self.scores)
 
 
-def components_of(recording: Recording, most: int) -> Components:
-    return find_components(recording.heard.signal[:, ~recording.heard.damaged], recording.fs, most)
+def components_of(recording: Recording, most: int, by_spectra: bool = True) -> Components:
+    sound = recording.heard.signal[:, ~recording.heard.damaged]
+    return find_components(sound, recording.fs, most, by_spectra=by_spectra)
 
 
 def fit_features(recordings: Sequence[Recording], names: Sequence[str], components: Components) -> Scored:

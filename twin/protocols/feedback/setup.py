@@ -24,7 +24,7 @@ class Size(NamedTuple):
     break_s: float
 
 
-SIZES = {"quick": Size(64, 10.0, 24, 3.0, 60.0), "paper": Size(192, 30.0, 64, 10.0, 300.0)}
+SIZES = {"quick": Size(64, 6.0, 16, 3.0, 60.0), "paper": Size(192, 30.0, 48, 10.0, 300.0)}
 
 
 def open_library(

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from twin.protocols.feedback.clips import Library, Part
-from twin.protocols.feedback.features import Scored, components_of, fit_features
+from twin.protocols.feedback.components import Components
+from twin.protocols.feedback.features import Scored, fit_features
 from twin.protocols.feedback.pairs import Pair, classify_pairs
 from twin.protocols.feedback.recording import Recording, record
 from twin.rig import Rig
@@ -25,8 +26,8 @@ def record_twice(
     return first, record(rig, library, second, f"second-recording-{seat}", break_s)
 
 
-def survey(recordings: Recordings, names: tuple[str, ...], components: int) -> Survey:
-    """Everything is fitted to the first recording, and tested on the second."""
+def survey(recordings: Recordings, names: tuple[str, ...], components: Components) -> Survey:
+    """`components` and all the rest are fitted to the first recording, and tested on the second."""
     training, test = recordings
-    scored = fit_features([training], names, components_of(training, components))
+    scored = fit_features([training], names, components)
     return Survey(scored, classify_pairs(scored.features, training, test, names))
