@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from twin.devices.amplifier import Amplifier
 from twin.devices.amplifier_settings import AmplifierSettings
@@ -26,6 +26,7 @@ from twin.rig import Rig
 from twin.rig.journal import Observer
 from twin.rig.objects import listed, read_object
 from twin.rig.pattern_lights import OverlapLight, PatternLight
+from twin.virtual.caps import montage
 from twin.virtual.casting import Who, cast
 from twin.virtual.implant import Implant
 from twin.virtual.magnetism import Magnetism
@@ -50,6 +51,12 @@ class Devices(Settings):
     projector: ProjectorSettings | None = None
     keyboard: KeyboardSettings = KeyboardSettings()
     rating: RatingSettings = RatingSettings()
+
+    @field_validator("eeg", mode="before")
+    @classmethod
+    def _a_cap_by_its_size(cls, given: Any) -> Any:
+        is_count = isinstance(given, Mapping) and type(given.get("channels")) is int
+        return {**given, "channels": montage(given["channels"])} if is_count else given
 
     @model_validator(mode="after")
     def _one_light(self) -> "Devices":

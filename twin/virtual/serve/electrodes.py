@@ -2,28 +2,17 @@
 
 import numpy as np
 
-from twin.brain.head import head
 from twin.devices.faults import StreamFaults
 from twin.devices.front_end import FrontEnd
 from twin.errors import InputError
 from twin.inputs import limits
-from twin.inputs.numbers import whole_number
 from twin.rig import Chunk
 from twin.stimuli.base import Floats
+from twin.virtual.caps import montage as montage
 from twin.virtual.room import Room
 
 PHOTODIODE, PHOTODIODE_V = "Photodiode", 500e-6  # at full light
 COUNTER, COUNTER_WRAP = "Counter", 997  # a microvolt a sample; prime, so that no run of whole chunks hides
-_OCCIPITAL = ("Oz", "O1", "O2", "POz", "PO3", "PO4", "PO7", "PO8")
-
-
-def montage(count: int) -> tuple[str, ...]:
-    """So many electrodes: over the visual cortex first, then the rest of a 64-channel cap, then 10-05."""
-    from mne.channels import make_standard_montage
-
-    count = whole_number("channels", count, 1, limits.CHANNELS)
-    caps = (name for cap in ("biosemi32", "biosemi64") for name in make_standard_montage(cap).ch_names)
-    return tuple(dict.fromkeys([*_OCCIPITAL, *caps, *(head().names if count > 64 else ())]))[:count]
 
 
 class Electrodes:
