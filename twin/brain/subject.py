@@ -100,7 +100,7 @@ class Subject:
     orientation_bias: Array = _vision(0.2, 0, 1, "Share by which those stripes exceed the mean")
     colour_gain: Array = _vision(1.0, 0, 10, "Gain of the early response to colour")
     motion_gain: Array = _vision(1.0, 0, 10, "Gain of the responses to motion")
-    object_uv: Array = _vision(0.8, 0, 1e3, "Rms height of each later wave, which differs with the picture")
+    object_uv: Array = _vision(1.7, 0, 1e3, "Rms height of each later wave, which differs with the picture")
     rhythm_uv: Array = _vision(2.2, 0, 1e3, "About the rms of each rhythm that seeing induces")
     rhythm_depth: Array = _vision(1.1, 0, 3, "Spread of the log of a rhythm's power, over unlike sights")
     rhythm_drift: Array = _vision(0.12, 0, 2, "Spread of the same over minutes, and between seatings")

@@ -22,7 +22,7 @@ _EARLIEST_S = 0.02
 # Chosen so that `pattern_uv` is about the peak at Oz for checks of half a degree, 10 degrees wide.
 _STRIATE, _EXTRASTRIATE, _COLOUR, _MOTION = 0.95, 0.9, 1.2, 0.5
 _DEPRESSION, _RECOVERY_S = 0.5, 0.12
-_UNLIKE, _REPEAT, _REPEAT_S = 3.0, 0.9, 1.0  # the later stage is suppressed by repetition
+_UNLIKE, _REPEAT, _REPEAT_S = 3.0, 1.0, 1.5  # the later stage is suppressed by repetition
 _HALF_SPEED_HZ = 1.5
 _UNIT_WAVE = ((0.055, 0.009, 1.0), (0.085, 0.022, 0.4))
 _UNIT_LATENCY_S, _UNIT_SUSTAINED = 0.05, 0.25

@@ -18,12 +18,14 @@ from twin.brain.vision.retina import SCALES_CPD, SITES
 from twin.brain.vision.wiring import wired
 
 # How much each kind of map counts: 4 orientations, energy, 2 kinds of corner, luminance, 2 colours.
-_IN_CODE = np.array([2.0, 2.0, 2.0, 2.0, 1.2, 3.0, 3.0, 0.6, 0.6, 0.6])
+_IN_CODE = np.array([2.5, 2.5, 2.5, 2.5, 1.5, 6.0, 6.0, 0.7, 0.6, 0.6])
+# A map's mean level says much the same at every scale, and would drown its layout.
+_LEVEL_IN_CODE = np.array([1.0, 1.0, 1.0, 1.0, 0.4, 1.0, 1.0, 0.3, 0.4, 0.4])
 _IN_GIST = np.array([2.0, 2.0, 2.0, 2.0, 1.5, 3.0, 3.0, 0.25, 0.25, 0.25])
-_ENERGY = 4
+_ENERGY, _LUMINANCE = 4, 7
 _ORDERS = 4  # of the cosines that pool a map, down and across
 _USUAL_ENERGY = 0.25  # of photographs; the gist is the departure from it
-_FAINT_CODE, _FAINT_GIST, _FAINT_PATTERN = 0.04, 0.04, 0.02  # where each is half saturated
+_FAINT_CODE, _FAINT_GIST, _FAINT_PATTERN = 0.015, 0.04, 0.02  # where each is half saturated
 
 
 class Pooling(NamedTuple):
@@ -41,8 +43,10 @@ class Meaning(NamedTuple):
 def pooling_of(subject: Subject) -> Pooling:
     lateness = (OBJECT_WAVES / OBJECT_WAVES.max()).reshape(-1, 1, 1, 1, 1)
     order = np.hypot(*np.mgrid[:_ORDERS, :_ORDERS])
-    # Later waves care less where things are.
-    spread = _IN_CODE[:, None, None, None] * np.exp(-order * (0.15 + 0.35 * lateness))
+    # Later waves care less where things are, and more for shape than for light and colour.
+    spread = _IN_CODE[:, None, None, None] * np.exp(-order * (0.15 + 0.6 * lateness))
+    spread[:, _LUMINANCE:] *= 1 - 0.8 * lateness
+    spread[..., 0, 0] *= _LEVEL_IN_CODE[:, None]
     spread = np.broadcast_to(spread, (len(lateness), len(_IN_CODE), len(SCALES_CPD), _ORDERS, _ORDERS))
     code = (spread * wired(subject, "code", *spread.shape)).reshape(len(spread), -1)
     conjunctions = wired(subject, "conjunctions", len(code), len(code)) * 0.6 * lateness.reshape(-1, 1)
