@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 Method = Literal["genetic", "cma"]
 _DIRECTIONS = 6
+_QUICK_TRIALS, _PAPER_TRIALS = 6, 30
 
 
 def vep_booster(
@@ -35,7 +36,7 @@ def vep_booster(
     *,
     search: Method = "genetic",
     iterations: int = 8,
-    trials: int = 30,
+    trials: int | None = None,
     fresh_trials: int = 30,
     random_search: bool = True,
     photographs: Path | None = None,
@@ -52,6 +53,9 @@ def vep_booster(
 ) -> Result:
     """Search for the pictures with the strongest response, and then measure the gain on fresh trials."""
     check_choice("search", search, Method)
+    check_choice("scale", scale, Scale)
+    if trials is None:
+        trials = _QUICK_TRIALS if (search, scale) == ("genetic", "quick") else _PAPER_TRIALS
     iterations, trials = whole_number("iterations", iterations, 1, 40), whole_number("trials", trials, 2, 300)
     fresh_trials = whole_number("fresh_trials", fresh_trials, 3, 300)
     seed = whole_number("search_seed", search_seed, 0, limits.SEED)

@@ -15,13 +15,14 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _COLUMNS = 4
+_ROW = 1.15  # a picture and its label, in widths of a column
 _AMPLITUDE = "Amplitude (µV)"
 
 
 def evolution(blocks: Sequence[Block]) -> Plot:
     caption = "The pictures of each iteration, strongest at the top, with their amplitudes in µV."
     cell = min(0.85, 7 / len(blocks))
-    inches = (max(2.0, cell * len(blocks)), 0.3 + (cell + 0.15) * len(blocks[0].pictures))
+    inches = (max(2.0, cell * len(blocks)), 0.6 + _ROW * cell * len(blocks[0].pictures))
     return Plot(functools.partial(_draw_evolution, blocks), caption, inches)
 
 
@@ -54,22 +55,16 @@ def over_trials(block: Block, values: Floats) -> Floats:
 
 
 def _draw_evolution(blocks: Sequence[Block], figure: "Figure") -> None:
-    grid = figure.subplots(len(blocks[0].pictures), len(blocks), squeeze=False)
-    for number, (column, block) in enumerate(zip(grid.T, blocks, strict=True), 1):
+    axes = figure.subplots()
+    for number, block in enumerate(blocks, 1):
         amplitudes = block.amplitudes_uv()
-        for axes, place in zip(column, np.argsort(-amplitudes), strict=True):
-            axes.imshow(block.pictures[place])
-            axes.text(
-                0.5,
-                -0.04,
-                f"{amplitudes[place]:.2f}",
-                ha="center",
-                va="top",
-                size=7,
-                transform=axes.transAxes,
-            )
-            axes.set_axis_off()
-        column[0].set_title(str(number), loc="center")
+        for row, place in enumerate(np.lexsort((-amplitudes, -block.counts))):
+            top = _ROW * row
+            axes.imshow(block.pictures[place], extent=(number - 0.45, number + 0.45, top + 0.9, top))
+            axes.text(number, top + 0.94, f"{amplitudes[place]:.2f}", ha="center", va="top", size=7)
+    axes.set(xlim=(0.45, len(blocks) + 0.55), ylim=(_ROW * len(blocks[0].pictures), -0.1), yticks=[])
+    axes.set(xticks=range(1, len(blocks) + 1), xlabel="Iteration", facecolor="#dde5ee")
+    axes.grid(False)
 
 
 def _draw_progress(
@@ -85,6 +80,7 @@ def _draw_progress(
     during.locator_params("x", integer=True)
     during.legend()
     after.bar(list(fresh), [values.mean() for values in fresh.values()], color="0.8")
+    after.tick_params("x", labelsize=8)
     for place, values in enumerate(fresh.values()):
         after.plot(place + np.linspace(-0.2, 0.2, values.size), values, "k.")
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from twin.protocols.booster import figures
-from twin.protocols.booster.pictures import SHEET, sheet
+from twin.protocols.booster.pictures import SHEET, framed, sheet
 from twin.protocols.booster.responses import AVERAGED, Block, rise, rise_error, scores
 from twin.protocols.booster.session import Session
 from twin.protocols.broadband.gallery import gallery
@@ -44,7 +44,7 @@ def outcome(
         "evolution": figures.evolution(blocks),
         "progress": figures.progress(searches, fresh),
         "compared": gallery(
-            {name: pictures / 255 for name, pictures in check.sets.items()},
+            {name: framed(pictures) / 255 for name, pictures in check.sets.items()},
             "The pictures of the fresh trials.",
         ),
         "heat_map": figures.heat_map(searches),

@@ -29,6 +29,12 @@ def read_photographs(folder: Path | None) -> Pixels:
     return pictures[most_diverse(pictures)]
 
 
+def framed(pictures: Pixels) -> Pixels:
+    """In a grey frame, without which a white picture would vanish from a figure."""
+    margins = [(0, 0)] * (pictures.ndim - 3) + [(1, 1), (1, 1), (0, 0)]
+    return np.pad(pictures, margins, constant_values=150)
+
+
 def sheet(first: Pixels, last: Pixels) -> Picture:
     caption = (
         "The first pictures, and below them the final ones, best first. vep-booster-lfp reads this file."

@@ -49,10 +49,12 @@ class Block:
         """For each picture, the rms over channels."""
         return np.sqrt(self.power(averaged)[:, :, 0].mean(axis=1).clip(0))
 
-    def snrs(self) -> Floats:
+    def snrs(self, averaged: int = AVERAGED) -> Floats:
         """For each picture, its amplitude over that in the neighbouring bins."""
-        noise_uv = np.sqrt(self.power()[:, :, 1:].mean(axis=(1, 2)).clip(0))
-        return np.divide(self.amplitudes_uv(), noise_uv, out=np.zeros_like(noise_uv), where=noise_uv > 0)
+        noise_uv = np.sqrt(self.power(averaged)[:, :, 1:].mean(axis=(1, 2)).clip(0))
+        return np.divide(
+            self.amplitudes_uv(averaged), noise_uv, out=np.zeros_like(noise_uv), where=noise_uv > 0
+        )
 
     def without_round(self, number: int) -> "Block":
         kept = self.rounds != number

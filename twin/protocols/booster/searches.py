@@ -19,6 +19,8 @@ from twin.stimuli.base import Floats
 from twin.stimuli.pixels import Pixels
 
 FIRST, MUTANTS, INTERPOLANTS, WIDEST_MUTATION = 50, 8, 10, 0.8
+MUTATION_RATE = 0.25
+"""The p of Eq. 1, which the paper leaves open: the chance that a latent of a mutant changes."""
 RACERS = 10
 _SIGMA = 0.7
 
@@ -43,7 +45,8 @@ def offspring(best: Floats, second: Floats, rng: np.random.Generator) -> Floats:
     """The 20 of section 2.2: two parents, mutants of the better, and steps from one to the other."""
     spreads = np.linspace(0, WIDEST_MUTATION, MUTANTS + 1)[1:, None]
     shares = np.linspace(0, 1, INTERPOLANTS + 2)[1:-1, None]
-    mutants = best + spreads * rng.standard_normal((MUTANTS, best.size))
+    changed = rng.random((MUTANTS, best.size)) < MUTATION_RATE
+    mutants = best + changed * spreads * rng.standard_normal((MUTANTS, best.size))
     return np.vstack([best, second, mutants, best + shares * (second - best)])
 
 
