@@ -1,0 +1,1 @@
+"""The parts of `image-reconstruction`. All but `settings` and `linear` import torch."""
