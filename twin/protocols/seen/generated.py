@@ -1,7 +1,7 @@
 """Made-up objects in any number of categories, for when the user brings no pictures.
 
-A category has an outline, two colours and a texture. Its pictures vary these a little, and differ in pose,
-size, place and backdrop.
+A category has an outline, a size, a texture and three colours. Its pictures vary these a little, and differ in
+pose and place.
 """
 
 import colorsys
@@ -32,7 +32,8 @@ _TEXTURES = ("plain", "striped", "spotted", "ringed")
 
 class _Kind(NamedTuple):
     hue: float
-    other_hue: float
+    colours: Floats  # of the body, its marks and the backdrop
+    radius: float
     lobes: int
     depth: float
     stretch: float
@@ -63,31 +64,32 @@ def generated_objects(
 
 
 def _kind(rng: np.random.Generator) -> _Kind:
+    hues, (body, marks) = rng.uniform(size=3), rng.permutation([rng.uniform(0.75, 1), rng.uniform(0.1, 0.35)])
+    shades = zip(hues, rng.uniform(0.1, (0.8, 0.5, 0.25)), (body, marks, rng.uniform(0.4, 0.65)), strict=True)
     return _Kind(
-        hue=rng.uniform(),
-        other_hue=rng.uniform(),
+        hue=hues[0],
+        colours=np.array([colorsys.hsv_to_rgb(*shade) for shade in shades]),
+        radius=rng.uniform(0.45, 0.95),
         lobes=int(rng.integers(2, 7)),
         depth=rng.uniform(0.1, 0.45),
         stretch=np.exp(rng.uniform(-0.35, 0.35)),
         texture=_TEXTURES[rng.integers(len(_TEXTURES))],
-        cycles=rng.uniform(1.2, 3.0),
+        cycles=np.exp(rng.uniform(0, 1.6)),
         turn=rng.uniform(0, np.pi),
     )
 
 
 def _picture(kind: _Kind, size: int, rng: np.random.Generator) -> Floats:
     down, across = np.mgrid[-1 : 1 : size * 1j, -1 : 1 : size * 1j]
-    radius = rng.uniform(0.45, 0.8)
-    place = (across + 1j * down - complex(*rng.uniform(-0.25, 0.25, 2))) / radius
-    place *= np.exp(1j * (kind.turn + rng.normal(0, 0.3)))
+    radius = kind.radius * rng.uniform(0.9, 1.1)
+    place = (across + 1j * down - complex(*rng.uniform(-0.12, 0.12, 2))) / radius
+    place *= np.exp(1j * (kind.turn + rng.normal(0, 0.2)))
     place = place.real * kind.stretch + 1j * place.imag / kind.stretch
     outline = 1 + kind.depth * np.cos(kind.lobes * np.angle(place))
     inside = np.clip(0.5 + (outline - np.abs(place)) * radius * size / 2, 0, 1)[..., None]
 
-    marks = np.clip(0.5 + 2 * _texture(kind, place), 0, 1)[..., None]
-    body, trim = _colour(kind.hue, (0.7, 1.0), rng), _colour(kind.other_hue, (0.1, 0.45), rng)
-    sky, ground = (np.clip(rng.uniform(0.15, 0.85) + rng.normal(0, 0.06, 3), 0, 1) for _ in range(2))
-    backdrop = sky + (ground - sky) * (down[..., None] + 1) / 2
+    marks = np.clip(0.5 + 2 * _texture(kind, place * radius), 0, 1)[..., None]
+    body, trim, backdrop = np.clip(kind.colours + rng.normal(0, 0.025, (3, 3)), 0, 1)
     return backdrop + inside * (body + marks * (trim - body) - backdrop)
 
 
@@ -98,8 +100,3 @@ def _texture(kind: _Kind, place: NDArray[np.complex128]) -> Floats:
     if kind.texture == "spotted":
         return np.cos(phase.real) + np.cos(phase.imag) - 0.7
     return np.cos(np.abs(phase)) if kind.texture == "ringed" else np.full(place.shape, -1.0)
-
-
-def _colour(hue: float, brightness: tuple[float, float], rng: np.random.Generator) -> Floats:
-    shade = (hue + rng.normal(0, 0.02)) % 1
-    return np.array(colorsys.hsv_to_rgb(shade, rng.uniform(0.5, 0.8), rng.uniform(*brightness)))

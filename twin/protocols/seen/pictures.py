@@ -17,7 +17,7 @@ Labels = NDArray[np.intp]
 
 FEWEST_CATEGORIES = 4
 _TEST_SHARE, _VALIDATION_SHARE = 0.2, 0.1
-_GENERATED_EACH, _FEWEST_GENERATED = 10, 100
+_GENERATED_EACH = 2
 _SPARE_EACH = 4
 
 
@@ -51,13 +51,14 @@ def choose_pictures(
 
     A fifth of the categories, but no more than `test` of them, give up to `test` test pictures. The others
     give up to `training` pictures, or all that they have. Both are spread evenly over their categories.
+    Generated pictures each have a category of their own, and by default four train for each that tests.
     """
     size, test = whole_number("picture_px", size, 16, 512), whole_number("test_pictures", test, 2, 5000)
     training = None if training is None else whole_number("training_pictures", training, 8, 100_000)
     rng = np.random.default_rng(seed := whole_number("order_seed", seed, 0, limits.SEED))
     if source is None:
-        needed = max(test / _TEST_SHARE, (training or 0) / (1 - _TEST_SHARE)) / _GENERATED_EACH
-        count = max(_FEWEST_GENERATED, int(np.ceil(needed)))
+        training = training or round(test / _TEST_SHARE) - test
+        count = max(round(test / _TEST_SHARE), training + test)  # so each picture has a category of its own
         pixels, labels, names = generated_objects(count, _GENERATED_EACH, size, seed)
     else:
         pixels, labels, names = _read(Path(source), size)

@@ -1,0 +1,1 @@
+"""The scores and analyses of `image-retrieval`."""
