@@ -5,9 +5,9 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
 
 from twin.brain.filters import HIGHEST
+from twin.brain.subject import Array
 from twin.brain.vision.front_end import (
     CENTRAL,
     NORMALS,
@@ -89,7 +89,9 @@ def _jolt(before: Array, after: Array, difference: Array) -> Array:
 
 
 def _by_zone(maps: Array) -> Array:
-    return jnp.einsum("osyx,zyx->soz", maps, _ZONES, precision=HIGHEST)
+    """(a, scales, sites, sites) -> (scales, a, zones)."""
+    zones = _ZONES.reshape(len(_ZONES), -1).T
+    return jnp.matmul(maps.reshape(*maps.shape[:2], -1), zones, precision=HIGHEST).swapaxes(0, 1)
 
 
 def _by_side(maps: Array) -> Array:
@@ -99,7 +101,7 @@ def _by_side(maps: Array) -> Array:
 def _movements(before: Array, after: Array, motion: Array) -> Array:
     """Means over the units that had contrast in both frames, so an onset is no motion."""
     shared = jnp.sqrt(energy(before) * energy(after))
-    right, up = jnp.einsum("osyx,od->dsyx", motion, NORMALS.astype(np.float32), precision=HIGHEST)
+    right, up = ((motion * part[:, None, None, None]).sum(axis=0) for part in NORMALS.astype(np.float32).T)
     x, y = ((side / np.hypot(RIGHT, UP)).astype(np.float32)[None] for side in (RIGHT, UP))
     turned = shared - (before * after.conj()).real
     maps = [turned.sum(0), jnp.abs(motion).sum(0), right, up, x * right + y * up, x * up - y * right]

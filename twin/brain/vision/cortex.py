@@ -1,7 +1,8 @@
 """The visual stages in order, a block at a time. With no picture in sight or in mind, none of them runs."""
 
+import functools
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 import jax
@@ -9,10 +10,11 @@ import numpy as np
 
 from twin.brain.grid import Grid
 from twin.brain.subject import Subject
-from twin.brain.vision.changes import changes
+from twin.brain.vision.batches import Recent, in_batches
+from twin.brain.vision.changes import Change, changes
 from twin.brain.vision.evoked import EVOKED_SOURCES, Event, Evoked
-from twin.brain.vision.eye import Percept, in_batches
-from twin.brain.vision.front_end import tuning_of
+from twin.brain.vision.eye import Percept
+from twin.brain.vision.front_end import BLANK, Tuning, tuning_of
 from twin.brain.vision.mind import STATE, Memories, Mind, Thought, recalled
 from twin.brain.vision.rhythms import AlphaBlocking, Rhythms
 from twin.brain.vision.sources import scalp_patterns
@@ -57,7 +59,8 @@ class Cortex:
     """For one seating, which began at sample `first`."""
 
     def __init__(self, subject: Subject, grid: Grid, key: tuple[int, int], first: int = 0) -> None:
-        self._grid, self._first, self._tuning = grid, first, jax.device_put(tuning_of(subject))
+        self._grid, self._first = grid, first
+        self._changes = Recent(functools.partial(_compared, jax.device_put(tuning_of(subject))))
         self._evoked, self._mind = Evoked(subject, grid), Mind(subject, grid)
         self._rhythms, self._patterns = Rhythms(subject, grid, key), scalp_patterns(subject)
         self._blocking = AlphaBlocking(subject, grid, self._patterns[:, EVOKED_SOURCES:])
@@ -69,12 +72,10 @@ class Cortex:
         seen = [
             next(same) for _, same in itertools.groupby(seen, lambda look: look.percept and look.percept.key)
         ]
-        if shown := next((look.percept for look in seen if look.percept), None):
-            blank = jax.tree.map(np.zeros_like, shown.maps)
-            frames = [one.percept.maps if one.percept else blank for one in seen]
-            found = in_batches(changes, self._tuning, list(itertools.pairwise(frames)))
-            for look, change in zip(seen[1:], found, strict=True):
-                events.append(self._evoked.event(events[-1], look.at, look.percept, change))
+        pairs = list(itertools.pairwise(look.percept for look in seen))
+        keys = [(old and old.key, new and new.key) for old, new in pairs]
+        for look, change in zip(seen[1:], self._changes.of(keys, pairs), strict=True):
+            events.append(self._evoked.event(events[-1], look.at, look.percept, change))
         return tuple(events)
 
     def step(
@@ -103,3 +104,10 @@ class Cortex:
             None if is_over else after,
             memories,
         )
+
+
+def _compared(
+    tuning: Tuning, pairs: Mapping[Hashable, tuple[Percept | None, Percept | None]]
+) -> list[Change]:
+    maps = [tuple(one.maps if one else BLANK for one in pair) for pair in pairs.values()]
+    return in_batches(changes, tuning, maps)

@@ -50,7 +50,6 @@ class Evoked:
 
     def event(self, last: Event, at: float, percept: Percept | None, change: Change) -> Event:
         subject, gap_s = self._subject, (at - last.at) / self._grid.fs
-        change = Change(*(np.asarray(part, np.float64) for part in change))
         cycles_hz = change.movements / (2 * np.pi * max(gap_s, 1e-3))
         movements = np.tanh(cycles_hz / _HALF_SPEED_HZ) * (gap_s < MOTION_S)
         speeding_up = max(movements[1] - last.movements[1] * (gap_s < MOTION_S), 0)
@@ -63,7 +62,7 @@ class Evoked:
             _COLOUR * gain * subject.colour_gain * change.colour,
             _MOTION * subject.motion_gain * speeding_up * change.moved / (change.moved.sum() + 1e-9),
         ]
-        heights = np.zeros_like(last.heights)
+        heights = np.zeros(last.heights.shape)
         heights[_EARLY_ROWS, anatomy.EARLY_WAVES] = subject.pattern_uv * np.concatenate(early)
         if percept is not None:
             code = percept.meaning.code.reshape(_OBJECT_COLUMNS.shape)
@@ -117,7 +116,7 @@ def _novelty(last: Event, percept: Percept, gap_s: float) -> float:
     if last.latest is None:
         return 1.0
     code, known = percept.meaning.code, last.latest.meaning.code
-    likeness = max(0.0, 1 - _UNLIKE * float(np.sum((code - known) ** 2) / (np.sum(code**2) + 1e-9)))
+    likeness = max(0.0, 1 - _UNLIKE * float((code - known) @ (code - known)) / (float(code @ code) + 1e-9))
     return 1 - likeness * (1 if last.percept else _REPEAT * math.exp(-gap_s / _REPEAT_S))
 
 

@@ -5,10 +5,9 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
 
 from twin.brain.filters import HIGHEST
-from twin.brain.subject import Subject
+from twin.brain.subject import Array, Subject
 from twin.brain.vision.retina import CELL_WIDTH, CELLS, SCALES_CPD, SITE_WIDTH, SITES, RetinalImage
 
 ORIENTATIONS_DEG = np.array([0.0, 45.0, 90.0, 135.0])
@@ -39,6 +38,10 @@ class Maps(NamedTuple):
     phasors: Array  # (orientations, ...), complex: a quadrature pair, whose squared size is the energy
     luminance: Array  # against the surround
     colour: Array  # (2, ...)
+
+
+_MAP = (len(SCALES_CPD), *CENTRAL.shape)
+BLANK = Maps(np.zeros((len(NORMALS), *_MAP), np.complex64), np.zeros(_MAP, "f4"), np.zeros((2, *_MAP), "f4"))
 
 
 def tuning_of(subject: Subject) -> Tuning:
@@ -74,13 +77,18 @@ def motion_energy(before: Array, after: Array) -> Array:
 
 def _filtered(luminance: Array) -> Array:
     """A round Gabor is a product of one down and one across. Real products are faster than complex ones."""
-    rows = jnp.einsum("oayi,sij->oasyj", _parts(_DOWN), luminance, precision=HIGHEST)
-    both = jnp.einsum("oasyj,obxj->abosyx", rows, _parts(_ACROSS), precision=HIGHEST)
-    return jax.lax.complex(both[0, 0] - both[1, 1], both[0, 1] + both[1, 0])
+    both = jnp.stack(
+        [_along(_along(luminance, across), down) for across, down in zip(_ACROSS, _DOWN, strict=True)]
+    )
+    both = both.reshape(len(both), -1, 2, len(SITES), 2, len(SITES))
+    real, imaginary = both[:, :, 0, :, 0] - both[:, :, 1, :, 1], both[:, :, 0, :, 1] + both[:, :, 1, :, 0]
+    return jax.lax.complex(real, imaginary)
 
 
-def _parts(filters: np.ndarray) -> np.ndarray:
-    return np.stack([filters.real, filters.imag], axis=1).astype(np.float32)
+def _along(images: Array, filters: np.ndarray) -> Array:
+    """(scales, a, cells) -> (scales, real and then imaginary parts at each site, a)."""
+    parts = np.concatenate([filters.real, filters.imag]).astype(np.float32)
+    return jnp.matmul(images, parts.T, precision=HIGHEST).swapaxes(1, 2)
 
 
 def _gabors(cycles: np.ndarray) -> np.ndarray:

@@ -8,10 +8,9 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
 
 from twin.brain.filters import HIGHEST
-from twin.brain.subject import Subject
+from twin.brain.subject import Array, Subject
 from twin.brain.vision.anatomy import OBJECT_WAVES, RHYTHMS
 from twin.brain.vision.front_end import CENTRAL, Maps, energy
 from twin.brain.vision.retina import SCALES_CPD, SITES

@@ -21,6 +21,8 @@ CELLS = (np.arange(40) - 19.5) / 4
 SITES = np.arange(8) - 3.5
 """The centres of the receptive fields, left to right and top to bottom."""
 CELL_WIDTH, SITE_WIDTH = 0.15, 0.45  # standard deviations
+_RED, _, _BLUE = LUMINANCE.astype(np.float32)
+_SHARES = np.array([[share] for share, _ in LOBES], np.float32)
 
 
 class Placement(NamedTuple):
@@ -41,18 +43,18 @@ def project(
     picture: Singles, background: float, place: Placement, focus_deg: float
 ) -> tuple[RetinalImage, float]:
     """For linear (height, width, 3) light: its image, and how far the light at the gaze exceeds its mean."""
-    red, green, blue = np.ascontiguousarray(np.moveaxis(picture, -1, 0))
-    red_green, blue_green = red - green, blue - green
-    luminance = green + np.float32(LUMINANCE[0]) * red_green + np.float32(LUMINANCE[2]) * blue_green
+    green = picture[..., 1]
+    colour = np.empty((2, *green.shape), np.float32)
+    red, blue = np.subtract(picture[..., 0], green, colour[0]), np.subtract(picture[..., 2], green, colour[1])
+    luminance = green + _RED * red + _BLUE * blue  # in this way, a grey has no colour even by rounding
+    blue -= red / 2
     # The outline counts only as far as the picture's own range goes, so an even grey is a uniform field.
-    surround = np.float32(np.clip(background, luminance.min(), luminance.max()))
+    surround = min(max(np.float32(background), luminance.min()), luminance.max())
     luminance -= surround
     down, across = _samplers(luminance.shape, place, focus_deg)
-    colour = np.stack([red_green, blue_green - red_green / 2])[:, None]
-    opponents = down.sites @ colour @ across.sites.swapaxes(1, 2)
-    image = RetinalImage(_sampled(luminance, down.cells, across.cells), opponents, surround)
-    lobes = ((down.lobes @ (luminance - luminance.mean())) * across.lobes).sum(axis=1)
-    return image, float(lobes @ [share for share, _ in LOBES])
+    sampled = _sampled(luminance, down.cells, across.cells), _sampled(colour, down.sites, across.sites)
+    luminance -= luminance.sum() / luminance.size
+    return RetinalImage(*sampled, surround), float(np.vdot(_SHARES * (down.lobes @ luminance), across.lobes))
 
 
 class _Sampler(NamedTuple):
@@ -63,9 +65,9 @@ class _Sampler(NamedTuple):
     lobes: Singles
 
 
-def _sampled(luminance: Singles, down: Singles, across: Singles) -> Singles:
-    rows = down.reshape(-1, len(luminance)) @ luminance
-    return rows.reshape(*down.shape[:2], -1) @ across.swapaxes(1, 2)
+def _sampled(planes: Singles, down: Singles, across: Singles) -> Singles:
+    rows = down.reshape(-1, down.shape[-1]) @ planes
+    return rows.reshape(*planes.shape[:-2], *down.shape[:2], -1) @ across.swapaxes(1, 2)
 
 
 @functools.lru_cache(maxsize=32)
