@@ -59,7 +59,7 @@ class Stream:
         memories: Memories | None = None,
     ) -> None:
         self.position = first
-        self.memories: Memories = memories or {}
+        self._memories: Memories = memories or {}
         self._brain, self._grid, self._senses = chain.prepare(subject, grid), grid, senses
         self._seed, self._rows, self._first = np.uint32(seed), np.array([row], np.uint32), first
         self._sizes = {"eeg": len(subject.channels), "sources": len(NAMES), "units": len(UNITS)}
@@ -68,6 +68,11 @@ class Stream:
         self._block = 0
         self._draft: _Draft | None = None
         self._span = -1
+
+    @property
+    def memories(self) -> Memories:
+        """The names learnt so far, those of the block that is being read included."""
+        return self._draft.vision.memories if self._draft and self._draft.vision else self._memories
 
     def revise(self) -> None:
         """What the senses will bring has changed."""
@@ -90,7 +95,7 @@ class Stream:
     def _accept(self, draft: _Draft) -> None:
         self._response, self._draft, self._block = draft.response, None, self._block + 1
         if draft.vision:
-            self._awake, self.memories = draft.vision.after, draft.vision.memories
+            self._awake, self._memories = draft.vision.after, draft.vision.memories
 
     def _compute(self, tap: Tap) -> _Draft:
         brain, grid, start = self._brain, self._grid, self._first + self._block * self._grid.block
@@ -121,10 +126,11 @@ class Stream:
         return self._ongoing[:, part * self._grid.block : (part + 1) * self._grid.block]
 
     def _see(self, sensed: Sensed, busy: np.ndarray, ongoing: np.ndarray) -> Activity | None:
-        if self._awake is None and not stirs(sensed.looks, sensed.thoughts, self.memories):
+        if self._awake is None and not stirs(sensed.looks, sensed.thoughts, self._memories):
             return None
         gain = np.asarray(
             chain.gain(self._brain.subject, self._grid, np.uint32(self._response.block), busy), np.float64
         )
         senses = sensed.looks, sensed.thoughts
-        return self._cortex().step(self._awake or Awake(), self.memories, self._block, senses, gain, ongoing)
+        before = self._awake or Awake()
+        return self._cortex().step(before, self._memories, self._block, senses, gain, ongoing)
