@@ -1,8 +1,9 @@
-"""One person's response, a block at a time, with as little as can be crossing to JAX and back.
+"""One person's response, a few blocks at a time, with as little as can be crossing to JAX and back.
 
-A block is so little work that each array passed, and each draw of noise, costs as much as a stage.
+A block is so little work that a call costs more than its stages, and each array passed as much as one.
 """
 
+from collections.abc import Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -15,7 +16,10 @@ from numpy.typing import NDArray
 
 from twin.brain import chain, fading
 from twin.brain.grid import Grid
+from twin.brain.subject import SOURCES
 
+AT_ONCE = 5
+"""The most blocks in one call."""
 _DRAWN_AT_ONCE = 64  # blocks of the fading's noise
 
 
@@ -34,18 +38,30 @@ class Stepper:
         self._brain, self._grid, self._keys = brain, grid, first.keys
         self._drawn = -1
 
-    def step(
-        self, state: Carried, light: np.ndarray, busy: np.ndarray, *, scalp: bool
-    ) -> tuple[Carried, NDArray[np.float32]]:
-        """(channels, samples), or short of the `scalp` (sources, samples)."""
-        batch, place = divmod(state.block, _DRAWN_AT_ONCE)
+    def steps(
+        self, state: Carried, blocks: Sequence[tuple[np.ndarray, np.ndarray]], *, scalp: bool
+    ) -> list[tuple[Carried, NDArray[np.float32]]]:
+        """For the light and `busy` of up to `AT_ONCE` blocks, each one's last state and its response.
+
+        That is (channels, samples), or short of the `scalp` (sources, samples).
+        """
+        numbers = range(state.block, state.block + len(blocks))
+        rows = [np.hstack([n, self._noise_of(n), *block]) for n, block in zip(numbers, blocks, strict=True)]
+        padded = np.zeros((AT_ONCE, rows[0].size), np.float32)
+        padded[: len(rows)] = rows
+        given = np.concatenate([[len(rows)], padded.ravel(), state.values], dtype=np.float32)
+        found, size = np.asarray(_steps(self._brain, self._grid, scalp, given)), state.values.size
+        return [
+            (Carried(number + 1, row[:size]), row[size:].reshape(-1, self._grid.block))
+            for number, row in zip(numbers, found, strict=False)
+        ]
+
+    def _noise_of(self, block: int) -> NDArray[np.float32]:
+        batch, place = divmod(block, _DRAWN_AT_ONCE)
         if batch != self._drawn:
             blocks = np.arange(_DRAWN_AT_ONCE, dtype=np.uint32) + batch * _DRAWN_AT_ONCE
             self._noise, self._drawn = np.asarray(_fading_noise(self._keys, blocks)), batch
-        parts = [[state.block], self._noise[place], light, busy, state.values]
-        found = np.asarray(_step(self._brain, self._grid, scalp, np.concatenate(parts, dtype=np.float32)))
-        size = state.values.size
-        return Carried(state.block + 1, found[:size]), found[size:].reshape(-1, self._grid.block)
+        return self._noise[place]
 
 
 @jax.jit
@@ -59,11 +75,20 @@ def _fading_noise(keys: Array, blocks: Array) -> Array:
 
 
 @partial(jax.jit, static_argnums=(1, 2))
-def _step(brain: chain.Brain, grid: Grid, scalp: bool, given: Array) -> Array:
+def _steps(brain: chain.Brain, grid: Grid, scalp: bool, given: Array) -> Array:
+    """The count of blocks is data, so one compiled loop serves, and rounds alike, however time is cut."""
     ends = np.cumsum([1, np.prod(fading.NOISE_SHAPE), grid.light_block, grid.block])
-    block, noise, light, busy, values = jnp.split(given, ends)
-    like, _ = chain.begin(brain, grid, np.uint32(0), np.zeros(1, np.uint32), light[:1])  # for its shapes
-    state = chain.ResponseState(like.keys, block[0].astype(jnp.uint32), *ravel_pytree(like[2:])[1](values))
-    stage = chain.respond if scalp else chain.excite
-    state, response = stage(brain, grid, state, light[None], busy, noise.reshape(*fading.NOISE_SHAPE, 1))
-    return jnp.concatenate([_flat(state), response.ravel()])
+    count, rows, first = jnp.split(given, [1, 1 + AT_ONCE * ends[-1]])
+    like, _ = chain.begin(brain, grid, np.uint32(0), np.zeros(1, np.uint32), first[:1])  # for its shapes
+    unflatten = ravel_pytree(like[2:])[1]
+    stage, outputs = (chain.respond, len(brain.subject.mixing_uv)) if scalp else (chain.excite, SOURCES)
+
+    def step(index: Array, carried: tuple[Array, Array]) -> tuple[Array, Array]:
+        values, found = carried
+        block, noise, light, busy = jnp.split(rows.reshape(AT_ONCE, -1)[index], ends[:-1])
+        state = chain.ResponseState(like.keys, block[0].astype(jnp.uint32), *unflatten(values))
+        state, response = stage(brain, grid, state, light[None], busy, noise.reshape(*fading.NOISE_SHAPE, 1))
+        return _flat(state), found.at[index].set(jnp.concatenate([_flat(state), response.ravel()]))
+
+    nothing = jnp.zeros((AT_ONCE, first.size + outputs * grid.block), jnp.float32)
+    return jax.lax.fori_loop(0, count[0].astype(jnp.int32), step, (first, nothing))[1]

@@ -1,7 +1,8 @@
 """The brain in closed loop: evaluated a block at a time, and only when samples are asked for."""
 
 import functools
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from twin.brain import chain
 from twin.brain.background import SPAN
 from twin.brain.grid import Grid
-from twin.brain.stepping import Carried, Stepper
+from twin.brain.stepping import AT_ONCE, Carried, Stepper
 from twin.brain.subject import Subject
 from twin.brain.vision.anatomy import AREAS
 from twin.brain.vision.changes import UNITS
@@ -81,9 +82,10 @@ class Stream:
     def read(self, count: int, tap: Tap = "eeg") -> NDArray[np.float32]:
         """The next (channels, count) samples in volts, or else those of the sources or of the units."""
         samples, done, block = np.empty((self._sizes[tap], count), np.float32), 0, self._grid.block
+        drafts = self._drafts(tap, self.position + count)
         while done < count:
             if self._draft is None or self._draft.tap != tap:
-                self._draft = self._compute(tap)
+                self._draft = next(drafts)
             offset = self.position - self._first - self._block * block
             length = min(count - done, block - offset)
             samples[:, done : done + length] = self._draft.samples[:, offset : offset + length]
@@ -97,17 +99,27 @@ class Stream:
         if draft.vision:
             self._awake, self._memories = draft.vision.after, draft.vision.memories
 
-    def _compute(self, tap: Tap) -> _Draft:
-        brain, grid, start = self._brain, self._grid, self._first + self._block * self._grid.block
-        sensed = Sensed(*self._senses(start))
-        light, busy = sensed.light.astype(np.float32), sensed.busy.astype(np.float32)
-        if self._span < 0:
-            adapted, self._resting = chain.begin(brain, grid, self._seed, self._rows, light[:1])
-            self._stepper = Stepper(brain, grid, adapted)
-            self._response = self._stepper.first
-        ongoing = self._background()
-        state, response = self._stepper.step(self._response, light, busy, scalp=tap == "eeg")
-        vision = self._see(sensed, busy, ongoing)
+    def _drafts(self, tap: Tap, end: int) -> Iterator[_Draft]:
+        """The blocks up to sample `end`. Each must be accepted before the next is taken."""
+        block = self._grid.block
+        while True:
+            start = self._first + self._block * block
+            count = min(AT_ONCE, math.ceil((end - start) / block))
+            senses = [Sensed(*self._senses(start + index * block)) for index in range(count)]
+            if self._span < 0:
+                self._begin(senses[0].light[:1].astype(np.float32))
+            steps = self._stepper.steps(self._response, [one[:2] for one in senses], scalp=tap == "eeg")
+            for sensed, (state, response) in zip(senses, steps, strict=True):
+                yield self._completed(tap, sensed, state, response)
+
+    def _begin(self, light: NDArray[np.float32]) -> None:
+        adapted, self._resting = chain.begin(self._brain, self._grid, self._seed, self._rows, light)
+        self._stepper = Stepper(self._brain, self._grid, adapted)
+        self._response = self._stepper.first
+
+    def _completed(self, tap: Tap, sensed: Sensed, state: Carried, response: np.ndarray) -> _Draft:
+        grid, ongoing = self._grid, self._background()
+        vision = self._see(sensed, sensed.busy.astype(np.float32), ongoing)
         if tap == "eeg":
             samples = response + ongoing
             samples = samples + vision.volts if vision else samples
