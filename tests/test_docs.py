@@ -41,7 +41,7 @@ def has_python(page):
 
 
 @pytest.mark.usefixtures("real_time")
-@pytest.mark.parametrize("page", filter(has_python, PAGES), ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", list(filter(has_python, PAGES)), ids=lambda page: page.stem)
 def test_a_pages_python_runs(page, tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}
