@@ -96,6 +96,13 @@ def test_a_changed_design_is_not_resumed(tmp_path, done, file, added, message):
     assert len(done) == 1
 
 
+def test_a_sweep_begun_before_its_scenario_had_minutes_is_resumed(tmp_path):
+    run_sweep(Request(*LEANING), tmp_path / "out", watcher=Impatient())
+    scenario = tmp_path / "study/leaning.toml"
+    scenario.write_bytes(b"minutes = 7\n" + scenario.read_bytes())
+    assert resume_sweep(tmp_path / "out")["runs_done"] == 6
+
+
 def test_a_sweep_is_neither_overwritten_nor_run_twice_at_once(tmp_path):
     class Meddler(Impatient):
         def began(self, folder, runs, done):

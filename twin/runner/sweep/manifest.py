@@ -107,7 +107,7 @@ def _differences(before: Any, after: Any, key: str = "") -> Iterator[tuple[str, 
             yield from _differences(one, other)
     elif isinstance(before, dict) and isinstance(after, dict):
         for name in before | after:
-            if key or name not in ("description", "published"):  # these change no row
+            if key or name not in ("description", "minutes", "published"):  # these change no row
                 yield from _differences(before.get(name), after.get(name), f"{key}.{name}".lstrip("."))
     elif before != after:
         yield key or "grid", f"{_words(before):.80}", f"{_words(after):.80}"
