@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+import twin
 from twin import InputError, Subject
 from twin.brain.subject import specs
 
@@ -14,6 +15,19 @@ DEFAULTS = {name: spec.default for name, spec in specs() if spec.section == "vis
 def test_a_stored_file_gets_the_defaults_and_its_seed_still_gives_its_values():
     assert "[vision]" not in STORED.read_text()
     assert Subject.load(STORED) == Subject.sample(3).replace(**DEFAULTS) != Subject.sample(3)
+
+
+@pytest.mark.parametrize(
+    ("light", "released_uv"),
+    [
+        ("led", [7.108, -12.942, 11.154, -11.377, 9.142, -9.12]),
+        ("screen", [7.622, -9.969, 11.243, -8.695, 9.656, -6.728]),
+    ],
+)
+def test_uniform_light_gives_the_samples_that_it_gave_without_vision(light, released_uv):
+    with twin.virtual_rig(seed=2, devices={light: {}, "eeg": {"channels": ["Oz", "Fp1"]}}) as rig:
+        trial = rig.present(twin.Flicker(12, seconds=3))
+    assert 1e6 * trial.eeg[0, 60::115] == pytest.approx(released_uv, abs=0.05)
 
 
 def test_a_subject_can_be_made_from_the_other_fields_in_order():
