@@ -2,15 +2,14 @@
 
 import contextlib
 import hashlib
-import os
 from collections.abc import Callable
-from pathlib import Path
 
 import safetensors
 import safetensors.torch
 import torch
 
 from twin.inputs.cache import cache_folder
+from twin.inputs.drafts import replacing
 from twin.learn.training import Network
 from twin.learn.weights import read_weights as read_weights
 
@@ -30,18 +29,8 @@ def cached(name: str, settings: object, build: Callable[[], Network], make: Call
         network.load_state_dict(weights)
         return network.eval()
     network = make()
-    _keep(path, safetensors.torch.save(network.state_dict()))
+    with contextlib.suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as file:
+            file.write(safetensors.torch.save(network.state_dict()))
     return network
-
-
-def _keep(path: Path, content: bytes) -> None:
-    """Whole or not at all, since the workers of a sweep may write it at once."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
-        with contextlib.suppress(OSError):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(content)
-            draft.replace(path)
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()

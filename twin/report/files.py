@@ -3,7 +3,6 @@
 import contextlib
 import csv
 import io
-import os
 import re
 import sys
 import tempfile
@@ -11,20 +10,17 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from twin.errors import DeviceError, InputError
+from twin.inputs.drafts import replacing
 
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
 
 def write_file(path: Path, content: str | bytes) -> None:
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
-        draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
-        draft.replace(path)
+        with replacing(path) as file:
+            file.write(content.encode(errors="replace") if isinstance(content, str) else content)
     except OSError as error:
         raise DeviceError(f"The disk failed while writing {path}: {error.strerror or error}.") from None
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
 
 
 def check_writable(path: Path, option: str) -> None:

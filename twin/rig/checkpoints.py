@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from twin.errors import DeviceError, InputError
+from twin.inputs.drafts import replacing
 
 KEPT, RESTORED = "checkpoints", "resumed"
 """The folders, in a run folder, of this run's checkpoints and of those that it started from."""
@@ -35,22 +36,17 @@ def checked_values(values: Mapping[str, ArrayLike]) -> Arrays:
 def write_checkpoint(folder: Path, name: str, arrays: Arrays) -> None:
     """Whole or not at all, so that a kill leaves the one before."""
     path = folder / KEPT / f"{name}.npz"
-    draft = path.with_name(f".{name}.part")
     try:
         path.parent.mkdir(exist_ok=True)
-        with draft.open("wb") as file:
+        with replacing(path) as file:
             with zipfile.ZipFile(file, "w") as archive:  # np.savez would take a key "file" for its own
                 for key, array in arrays.items():
                     with archive.open(f"{key}.npy", "w", force_zip64=True) as member:
                         np.lib.format.write_array(member, array, allow_pickle=False)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
     except OSError as error:
         raise DeviceError(f"The disk failed while writing {path}: {error.strerror or error}.") from None
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
 
 
 def read_restored(folder: Path, name: str) -> Arrays | None:

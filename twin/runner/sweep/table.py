@@ -2,11 +2,11 @@
 
 import codecs
 import itertools
-import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from twin.errors import DeviceError
+from twin.inputs.drafts import replacing
 from twin.report.files import csv_text
 from twin.runner.sweep.design import Design
 from twin.runner.sweep.journal import Journal
@@ -17,25 +17,22 @@ _FIRST, _LAST = ("run", "person", "subject", "seed"), ("experiment_seconds", "wa
 
 def write_table(folder: Path, design: Design, journal: Journal, metrics: list[str]) -> None:
     """Row by row, so that its size costs no memory. It holds no wall-clock time, and so can be compared."""
-    path, draft = folder / FILE, folder / f".{FILE}.{os.getpid()}.part"
+    path = folder / FILE
 
     def lines() -> Iterator[str]:
         rows = itertools.chain([_header(design, metrics)], _rows(design, journal, metrics))
         return (csv_text([row]) for row in rows)
 
     try:
-        with draft.open("wb") as file:
+        with replacing(path) as file:
             # The byte-order mark is what makes Excel read UTF-8.
             file.write(b"" if all(line.isascii() for line in lines()) else codecs.BOM_UTF8)
             file.writelines(line.encode(errors="replace") for line in lines())
-        draft.replace(path)
     except OSError as error:
         raise DeviceError(
             f"{path} cannot be written: {error.strerror}. If a spreadsheet has it open, close that. "
             "The runs are kept, and --resume writes it again."
         ) from None
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _header(design: Design, metrics: list[str]) -> list[object]:
