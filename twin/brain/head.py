@@ -41,9 +41,9 @@ def head() -> Head:
         forward = mne.make_forward_solution(info, None, space, sphere, meg=False)
     lead = forward["sol"]["data"].astype(np.float64).reshape(len(montage.ch_names), len(places), 3)
     directions = unit(np.array([channel["loc"][:3] for channel in info["chs"]]) - sphere["r0"])
-    fields = lead[:, : len(_SOURCES)], lead[:, len(_SOURCES) :]
+    visual, others = lead[:, : len(_SOURCES)], lead[:, len(_SOURCES) :]
     shape = _CORTEX_DEPTH, places[: len(_SOURCES)], np.array(sphere["r0"]), float(sphere.radius)
-    return Head(tuple(montage.ch_names), directions, *fields, cortex, *shape)
+    return Head(tuple(montage.ch_names), directions, visual, others, cortex, *shape)
 
 
 def unit(vectors: NDArray[np.float64]) -> NDArray[np.float64]:

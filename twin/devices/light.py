@@ -69,7 +69,9 @@ class VirtualLight(ABC):
     def _reel(self, stimulus: Pictorial, onset: float, rate: float) -> Reel:
         # The indices pass through the faults as light would, counted so that darkness is 0.
         shown = self._faults.shown(
-            lambda start, count: stimulus.shown(self.rate, start, count)[None] - float(DARK), onset, rate
+            lambda start, count: stimulus.shown(self.rate, start, count)[None].astype(float) - DARK,
+            onset,
+            rate,
         )
         return Reel(stimulus, self.emitted, lambda start, count: shown(start, count)[0].astype(int) + DARK)
 

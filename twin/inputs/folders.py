@@ -140,8 +140,8 @@ def _survey(folder: Path) -> tuple[dict[str, list[Path]], list[Path]]:
         root = inner
     found: dict[str, list[Path]] = {}
     for path in media:
-        name, *below = path.relative_to(root).parts
-        (found.setdefault(unicodedata.normalize("NFC", name), []) if below else skipped).append(path)
+        name, *rest = path.relative_to(root).parts
+        (found.setdefault(unicodedata.normalize("NFC", name), []) if rest else skipped).append(path)
     if not found:
         cause = "its pictures are in no subfolder" if media else "it holds no pictures or videos"
         raise InputError(f"{folder}: has no categories: {cause}. {_LAYOUT}")

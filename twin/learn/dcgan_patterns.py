@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-Greys = NDArray[np.float32]
+Greys = NDArray[np.floating]
 SIDE, LATENTS = 64, 100
 _DRAWN_SIDE = 1024
 

@@ -74,7 +74,7 @@ def _plainly_sound(microvolts: Microvolts, lead_in: int, fs: float, rail_uv: flo
     if own.shape[1] < 2:
         return False
     largest = steps[:, lead_in:].max(axis=1).tolist()
-    return (
+    return bool(
         min(largest) > 2 * _SMALLEST_SWING_UV
         and max(*largest, steps[:, :lead_in].max(initial=0)) <= _POP_UV
         and np.abs(own).max() < 0.99 * min(rail_uv, _LARGEST_UV)

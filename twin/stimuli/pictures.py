@@ -121,7 +121,7 @@ class Slides(Pictorial):
     @property
     def onsets_s(self) -> Floats:
         """When each turn is due, from the onset. It begins at the screen's first frame from then on."""
-        return np.arange(self.order.size) * self.period_s
+        return np.arange(self.order.size, dtype=np.float64) * self.period_s
 
     def _shown(self, rate: float, start: int, count: int) -> Indices:
         turn, phase = np.divmod(np.arange(start, start + count) / (rate * self.period_s) + _NUDGE, 1)

@@ -33,7 +33,7 @@ class Recent(Generic[Given, Result]):
 
 def in_batches(function: Callable[[Any, Any], Result], fixed: Any, rows: Sequence[Any]) -> list[Result]:
     """Calls a function that is mapped over its second argument, and hands back NumPy arrays for each row."""
-    padded = [*rows, *rows[-1:] * (-len(rows) % _BATCH)]
+    padded = [*rows, *list(rows[-1:]) * (-len(rows) % _BATCH)]
     batches = [
         function(fixed, jax.tree.map(lambda *parts: np.array(parts), *padded[start : start + _BATCH]))
         for start in range(0, len(padded), _BATCH)
@@ -42,5 +42,6 @@ def in_batches(function: Callable[[Any, Any], Result], fixed: Any, rows: Sequenc
     for batch in batches:
         leaves, tree = jax.tree.flatten(batch)
         # Copies, so that a row which is kept does not hold its whole batch.
-        results += [tree.unflatten(map(np.array, row)) for row in zip(*map(np.asarray, leaves), strict=True)]
+        by_row = zip(*map(np.asarray, leaves), strict=True)
+        results += [jax.tree.unflatten(tree, map(np.array, row)) for row in by_row]
     return results[: len(rows)]

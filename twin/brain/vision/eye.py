@@ -50,9 +50,8 @@ class _Analyser:
     def __call__(self, views: Mapping[Hashable, View]) -> list[Percept]:
         images = [project(one.light(), one.background, one.place, self._focus_deg) for one in views.values()]
         found = in_batches(_analysed, self._fixed, [image for image, _ in images])
-        return [
-            Percept(key, *both, excess) for key, both, (_, excess) in zip(views, found, images, strict=True)
-        ]
+        parts = zip(views, found, images, strict=True)
+        return [Percept(key, maps, meaning, excess) for key, (maps, meaning), (_, excess) in parts]
 
 
 @jax.jit

@@ -44,7 +44,7 @@ def _entry(name: str) -> dict[str, Any]:
     try:
         scenario = read_scenario(name)
     except InputError as error:
-        unknown = {"description": "", "protocol": None, "needs": [], "minutes": None}
+        unknown: dict[str, Any] = {"description": "", "protocol": None, "needs": [], "minutes": None}
         return {"scenario": name, **unknown, "problem": str(error)}
     stated = scenario.model_dump(mode="json", include={"description", "protocol", "needs", "minutes"})
     return {"scenario": name, **stated, "problem": missing_extras(scenario) or None}

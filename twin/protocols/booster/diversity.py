@@ -51,4 +51,4 @@ def _features(grey: Floats) -> tuple[float, ...]:
     cycles = np.hypot(np.fft.fftfreq(grey.shape[0])[:, None], np.fft.fftfreq(grey.shape[1]))
     mean_cycles = (cycles * spectrum).sum() / max(spectrum.sum(), _FLAT)
     skewness = (centred**3).mean() / max(spread, _FLAT) ** 3
-    return spread, np.count_nonzero(sobel(grey) > _EDGE), fine, mean_cycles, skewness
+    return spread, int(np.count_nonzero(sobel(grey) > _EDGE)), fine, mean_cycles, skewness
