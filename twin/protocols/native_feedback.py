@@ -12,7 +12,7 @@ from twin.learn import Scale
 from twin.protocols.feedback.clips import Library, Part
 from twin.protocols.feedback.features import STEP_S, components_of, fit_features
 from twin.protocols.feedback.pairs import best_three
-from twin.protocols.feedback.setup import MOST_CLIPS, SIZES, checked_clips, open_library
+from twin.protocols.feedback.setup import MOST_CLIPS, SIZES, WIDTH_DEG, checked_clips, open_library
 from twin.protocols.feedback.survey import record_twice, survey
 from twin.results import Artefact, Result
 from twin.rig import Rig
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from twin.protocols.feedback.loop import Episode
     from twin.protocols.feedback.model import ImageModel, PersonModel
 
-_PAPER_CLIPS, _PAPER_CLIPS_EACH = 117, 25
+_PAPER_CLIPS_EACH = 25
 
 
 def native_feedback(
@@ -44,7 +44,7 @@ def native_feedback(
     mapper_steps: int | None = None,
     by_spectra: bool = True,
     break_s: float | None = None,
-    width_deg: float = 20.0,
+    width_deg: float = WIDTH_DEG,
     clip_seed: int = 0,
 ) -> Result:
     """Calibrate as video-categories does, and train on the best three categories. Then decode new clips as
@@ -73,11 +73,11 @@ def native_feedback(
     if images is not None and mapper is not None:
         person = model.PersonModel.read(mapper, images, rig)
     else:
-        usual = _PAPER_CLIPS_EACH * len(fixed) if fixed else _PAPER_CLIPS
-        clips = checked_clips("clips", usual if clips is None else clips, len(fixed or library.names))
-        recordings = record_twice(rig, library, clips, fixed, break_s)
+        pool = fixed or library.for_feedback
+        clips = checked_clips("clips", _PAPER_CLIPS_EACH * len(pool) if clips is None else clips, len(pool))
+        recordings = record_twice(rig, library, clips, pool, break_s)
         components = components_of(recordings[0], size.components, by_spectra)
-        names = fixed or best_three(survey(recordings, library.names, components).pairs)
+        names = fixed or best_three(survey(recordings, pool, components).pairs)
         features = fit_features(recordings, names, components).features
         images = images or teaching.train_images(rig, library, names, scale, decoder_steps, vgg)
         person = teaching.train_person(rig, recordings, features, images, length, scale, mapper_steps)
@@ -115,12 +115,11 @@ def _fixed_categories(
         raise InputError(f"categories must name two to four different ones, not {len(names)}.")
     if images is None:
         return names
-    if not set(images.categories) <= set(library.names) or set(names or images.categories) != set(
-        images.categories
-    ):
+    drawn = set(images.categories)
+    if not drawn <= set(library.names) or (names is not None and set(names) != drawn):
         raise InputError(
             f"decoder: it draws {', '.join(images.categories)}, and this run has "
-            f"{', '.join(names or library.names)}. Give the folder and the categories that it was trained with."
+            f"{', '.join(names or library.names)}. Give the folder and categories that it was trained with."
         )
     if (side := images.network.shape.side) != library.side:
         raise InputError(f"decoder: it draws {side} pixels a side, not {library.side}. Give its own scale.")

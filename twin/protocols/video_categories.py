@@ -11,7 +11,7 @@ from twin.protocols.feedback import tables
 from twin.protocols.feedback.clips import CLIP_S, GAP_S
 from twin.protocols.feedback.features import components_of
 from twin.protocols.feedback.pairs import best_three
-from twin.protocols.feedback.setup import SIZES, checked_clips, open_library
+from twin.protocols.feedback.setup import SIZES, WIDTH_DEG, checked_clips, open_library
 from twin.protocols.feedback.survey import record_twice, survey
 from twin.results import Result
 from twin.rig import Rig
@@ -24,9 +24,9 @@ def video_categories(
     participants: int = 1,
     folder: Path | None = None,
     scale: Scale = "quick",
-    by_spectra: bool = True,
+    by_spectra: bool = False,
     break_s: float | None = None,
-    width_deg: float = 20.0,
+    width_deg: float = WIDTH_DEG,
     clip_seed: int = 0,
 ) -> Result:
     """Record each participant twice over `clips` clips. The first trains a classifier for each pair of

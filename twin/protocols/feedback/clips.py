@@ -65,6 +65,11 @@ class Library:
     def names(self) -> tuple[str, ...]:
         return tuple(self.files or GENERATED)
 
+    @property
+    def for_feedback(self) -> tuple[str, ...]:
+        """The paper leaves the abstract shapes out of its feedback. Their mean is a plain colour."""
+        return self.names if self.files else self.names[1:]
+
     def named(self, key: str, given: Sequence[str]) -> tuple[str, ...]:
         """These categories, in any letter case, by their own names and in the library's order."""
         known = {name.casefold(): name for name in self.names}

@@ -26,6 +26,7 @@ class Features:
     """Chosen band k is `LOW_EDGES_HZ[bands[k]]` and up, in row `sources[k]` of `unmixing`."""
 
     fs: float
+    frame_hz: float
     unmixing: Floats
     sources: Indices
     bands: Indices
@@ -34,7 +35,7 @@ class Features:
 
     def __call__(self, signal: Signal, ends: Indices) -> Floats:
         """(windows, features), for the windows that end before these samples."""
-        powers = band_powers(self.unmixing @ signal, ends, self.fs)
+        powers = band_powers(self.unmixing @ signal, ends, self.fs, self.frame_hz)
         return (powers[:, self.sources, self.bands] - self.mean) @ self.projection
 
     def sequences(self, heard: Heard, ends: Indices, length: int) -> Floats:
@@ -68,11 +69,11 @@ def components_of(recording: Recording, most: int, by_spectra: bool = True) -> C
 
 
 def fit_features(recordings: Sequence[Recording], names: Sequence[str], components: Components) -> Scored:
-    unmixing, fs = components.of_the_brain, recordings[0].fs
+    unmixing, fs, frame_hz = components.of_the_brain, recordings[0].fs, recordings[0].frame_hz
     windows = [recording.windows(names) for recording in recordings]
     powers = np.concatenate(
         [
-            band_powers(unmixing @ r.heard.signal, ends, fs)
+            band_powers(unmixing @ r.heard.signal, ends, fs, frame_hz)
             for r, (ends, _) in zip(recordings, windows, strict=True)
         ]
     )
@@ -86,18 +87,24 @@ def fit_features(recordings: Sequence[Recording], names: Sequence[str], componen
     weights = (scores[sources, bands] - 0.5) / (chosen.std(axis=0) + 1e-9)
     used, rows = np.unique(sources, return_inverse=True)
     features = Features(
-        fs, unmixing[used], rows, bands, chosen.mean(axis=0), _principal_axes(chosen, weights)
+        fs, frame_hz, unmixing[used], rows, bands, chosen.mean(axis=0), _principal_axes(chosen, weights)
     )
     return Scored(components, scores, features)
 
 
-def band_powers(sources: Floats, ends: Indices, fs: float) -> Floats:
-    """(windows, sources, bands): the logarithm of the mean power in each sliding band."""
+def band_powers(sources: Floats, ends: Indices, fs: float, frame_hz: float) -> Floats:
+    """(windows, sources, bands): the logarithm of the mean power in each sliding band.
+
+    Each frame of a clip evokes a response, which makes lines at `frame_hz` and its multiples. They are taken
+    out: they tell how much the picture moves, with no help from a rhythm, and are gone in imagery.
+    """
     from scipy.fft import rfft
 
-    taper, means = _spectral_tools(fs)
-    windows = np.lib.stride_tricks.sliding_window_view(sources, taper.size, axis=1)
-    powers = [np.abs(rfft(own[ends - taper.size] * taper)[:, : len(means)]) ** 2 @ means for own in windows]
+    (taper, means), lines, powers = _spectral_tools(fs), _lines(fs, frame_hz), []
+    for own in np.lib.stride_tricks.sliding_window_view(sources, taper.size, axis=1):
+        windows = own[ends - taper.size]
+        ongoing = windows - windows @ lines @ lines.T
+        powers.append(np.abs(rfft(ongoing * taper)[:, : len(means)]) ** 2 @ means)
     return np.log(np.stack(powers, axis=1) + 1e-12)
 
 
@@ -135,6 +142,15 @@ def _principal_axes(values: Floats, weights: Floats) -> Floats:
 
     pca = PCA(min(FEATURES, *values.shape), svd_solver="full").fit(values * weights)
     return weights[:, None] * pca.components_.T / np.sqrt(pca.explained_variance_.mean() + 1e-24)
+
+
+@functools.cache
+def _lines(fs: float, frame_hz: float) -> Floats:
+    """(samples, waves): orthonormal sines at the multiples of `frame_hz`, which may swell or fade."""
+    times = np.arange(round(WINDOW_S * fs))[:, None] / fs
+    phases = 2 * np.pi * np.arange(frame_hz, BAND_HZ[1], frame_hz) * times
+    steady = np.hstack([np.sin(phases), np.cos(phases)])
+    return np.linalg.qr(np.hstack([steady, steady * times]))[0]
 
 
 @functools.cache

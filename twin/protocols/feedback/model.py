@@ -68,6 +68,7 @@ class PersonModel:
             "decoder": self.images.digest,
             "channels": self.channels,
             "fs": self.features.fs,
+            "frame_hz": self.features.frame_hz,
             "length": self.length,
             "hidden": self.mapper.cells.hidden_size,
         }
@@ -82,7 +83,8 @@ class PersonModel:
             settings, arrays = stored.settings, {name: np.asarray(a) for name, a in stored.arrays.items()}
             if settings["decoder"] != images.digest:
                 raise InputError(f"{path}: was trained with another decoder. Give the one from the same run.")
-            features = Features(float(settings["fs"]), *(arrays[name] for name in _FEATURE_ARRAYS))
+            fs, frame_hz = float(settings["fs"]), float(settings["frame_hz"])
+            features = Features(fs, frame_hz, *(arrays[name] for name in _FEATURE_ARRAYS))
             sizes = features.projection.shape[1], settings["hidden"], images.network.shape.latents
             own = {
                 name.removeprefix("network."): a for name, a in arrays.items() if name.startswith("network.")

@@ -31,6 +31,7 @@ class Recording:
     fs: float
     clips: Sequence[Clip]
     onsets: Indices
+    frame_hz: float
 
     def windows(self, names: Sequence[str]) -> tuple[Indices, Indices]:
         """The end of each window that lies within a clip of these categories, and its index in `names`."""
@@ -66,7 +67,7 @@ def record(rig: Rig, library: Library, clips: Sequence[Clip], name: str, pause_s
     for category in dict.fromkeys(clip.category for clip in clips):
         if sum(clip.category == category for clip in sound) < FEWEST_CLIPS:
             raise _too_damaged(rig, f"Fewer than {FEWEST_CLIPS} clips of {category!r} have sound EEG")
-    return Recording(heard, rig.fs / stride(rig.fs), sound, onsets[onsets >= 0])
+    return Recording(heard, rig.fs / stride(rig.fs), sound, onsets[onsets >= 0], library.fps)
 
 
 def _show(rig: Rig, library: Library, clips: Sequence[Clip], name: str) -> tuple[Heard, Indices]:

@@ -1,19 +1,26 @@
 """The two sizes of the experiment, and the checks that come before any light."""
 
+import dataclasses
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from twin.errors import InputError
 from twin.inputs import limits
 from twin.inputs.choices import check_choice
 from twin.inputs.numbers import whole_number
+from twin.inputs.progress import steps
 from twin.learn import Scale
-from twin.protocols.feedback.clips import Library, Part, read_files
+from twin.protocols.feedback.clips import CLIP_S, Library, Part, read_files
 from twin.protocols.feedback.listening import electrodes
 from twin.protocols.feedback.recording import FEWEST_CLIPS
 from twin.rig import Rig
+from twin.stimuli import Image
 
 MOST_CLIPS = 1000
+WIDTH_DEG = 20.0
+_GRADED_EACH = 3  # generated clips of a category; most of them count as moving stripes
 
 
 class Size(NamedTuple):
@@ -40,14 +47,21 @@ def open_library(
         if skipped:
             rig.warn(f"{folder}: {len(skipped)} files or folders were passed over, such as {skipped[0]}.")
     library = Library(size.side, fps, width_deg, seed, files, parts)
-    rig.check(library.video(library.clip(Part.TRAINING, library.names[0], 0)))
-    for name, own in (files or {}).items():  # a file that flashes must not end the session halfway
-        for place in range(len(own)):
-            try:
-                rig.check(library.video(library.clip(Part(place % parts), name, place // parts)))
-            except InputError as error:
-                raise InputError(f"{folder}: file {place + 1} of {name!r}: {error}") from None
+    _check_clips(rig, library, folder)
     return library
+
+
+def _check_clips(rig: Rig, library: Library, folder: Path | None) -> None:
+    """A clip that the flash gate refuses must not end the session halfway."""
+    rig.check(Image(np.zeros((library.side, library.side)), 1, width_deg=library.width_deg))
+    for name in steps(library.names, "Checking the clips"):
+        for place in range(len(library.files[name]) if library.files else _GRADED_EACH):
+            clip = library.clip(Part(place % library.parts), name, place // library.parts)
+            try:
+                rig.check(library.video(dataclasses.replace(clip, seconds=CLIP_S[1])))
+            except InputError as error:
+                which = f"{folder}: file" if folder else "Generated clip"
+                raise InputError(f"{which} {place + 1} of {name!r}: {error}") from None
 
 
 def checked_clips(key: str, count: int, categories: int) -> int:

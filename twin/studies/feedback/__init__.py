@@ -1,0 +1,1 @@
+"""reports/feedback.md: video-categories over a group, and the speed of the feedback loop."""
