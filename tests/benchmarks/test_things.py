@@ -1,5 +1,9 @@
-"""The memory that reading a THINGS subject takes, as a ratio to the size of its file."""
+"""The memory that reading a THINGS subject takes, as a ratio to the size of its file.
 
+With THINGS_PICTURES=16540 the subject has its full size, which needs 8.4 GB of disk and 13 GB of memory.
+"""
+
+import os
 import tracemalloc
 
 import numpy as np
@@ -8,13 +12,13 @@ import pytest
 from tests.recordings.things_files import dump, eeg_contents
 from twin.recordings.things import read_things
 
-SHAPE = (600, 4, 63, 250)  # 302 MB; a full subject has 16,540 such rows
+SHAPE = (int(os.environ.get("THINGS_PICTURES", 600)), 4, 63, 250)  # 600 take 302 MB
 
 
-@pytest.mark.benchmark(group="THINGS: read 600 pictures' epochs")
-@pytest.mark.parametrize("protocol", [4, "npy"])
+@pytest.mark.benchmark(group=f"THINGS: read {SHAPE[0]} pictures' epochs")
+@pytest.mark.parametrize("protocol", [4, 5, "npy"])
 def test_a_subject_is_read_in_under_twice_its_size(benchmark, tmp_path, protocol):
-    path = dump(tmp_path / "preprocessed_eeg_training.npy", eeg_contents(np.ones(SHAPE)), protocol)
+    path = dump(tmp_path / "preprocessed_eeg_training.npy", eeg_contents(np.zeros(SHAPE)), protocol)
     tracemalloc.start()  # NumPy reports its arrays to it
     try:
         responses = benchmark.pedantic(read_things, (tmp_path, "training"), rounds=1)

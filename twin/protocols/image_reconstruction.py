@@ -1,10 +1,13 @@
 """Pictures drawn from the EEG of seeing them, through a diffusion prior and a generator (Li et al., 2024)."""
 
+import contextlib
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from twin import learn
+from twin.errors import InputError
 from twin.learn import Scale
 from twin.learn.eeg_encoders import Model
 from twin.learn.image_features import CLIP, DINO, embed
@@ -89,9 +92,11 @@ def image_reconstruction(
     from twin.protocols.reconstruction.pipeline import prepared
 
     # Before the session, so that a model that cannot be had costs nobody their time.
-    jury = Judge(judge)
+    with _model_called("judge"):
+        jury = Judge(judge)
     model_px = _QUICK_MODEL_PX if image_model is None and settings.image_model == DINO else None
-    truth = embed(shown.test, settings.image_model, size=model_px)
+    with _model_called("image_model"):
+        truth = embed(shown.test, settings.image_model, size=model_px)
     pipeline = prepared(
         settings, shown, embed(shown.training, settings.image_model, size=model_px, unit=False), rig
     )
@@ -106,3 +111,14 @@ def image_reconstruction(
     return Result(
         {**scored.metrics, **task}, {**scored.artefacts, **guided.artefacts}, [*scored.notes, *notes]
     )
+
+
+@contextlib.contextmanager
+def _model_called(key: str) -> Iterator[None]:
+    """This protocol has several models, so an error must say which."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith("model: "):
+            raise InputError(key + str(error).removeprefix("model")) from None
+        raise

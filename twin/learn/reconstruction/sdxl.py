@@ -58,7 +58,7 @@ class Sdxl:
         wanted = self._from_noise.unet.encoder_hid_proj.image_projection_layers[0].image_embeds.in_features
         if embeddings.shape[1] != wanted:
             raise InputError(
-                f"model: its embeddings have {embeddings.shape[1]} numbers, but the adapter takes {wanted}. "
+                f"image_model: it gives {embeddings.shape[1]} numbers, but the adapter takes {wanted}. "
                 f"Give the model that the adapter was trained with; for the published one, {CLIP}."
             )
         self._shown_side, self._length = pictures.shape[1], float(np.linalg.norm(embeddings, axis=1).mean())
@@ -80,21 +80,20 @@ class Sdxl:
     def draw(
         self, embeddings: Values, seed: int, start: Values | None = None, prompts: Sequence[str] = ()
     ) -> Pictures:
+        """One at a time: the pipelines would steer every picture of a batch by all of its embeddings."""
         texts, noise = list(prompts) or [""] * len(embeddings), torch.Generator().manual_seed(seed)
         latents = [
-            self._sample(embeddings[rows], texts[rows], None if start is None else start[rows], noise)
-            for rows in steps(_batches(len(embeddings)), "Drawing pictures")
+            self._sample(embeddings[n], texts[n], None if start is None else start[n], noise)
+            for n in steps(range(len(embeddings)), "Drawing pictures")
         ]
         return self.decode(np.concatenate(latents))
 
-    def _sample(
-        self, embeddings: Values, prompts: list[str], start: Values | None, noise: torch.Generator
-    ) -> Values:
-        steering = tensor(unit_length(embeddings) * self._length, self._place).to(self._dtype)[:, None]
+    def _sample(self, embedding: Values, prompt: str, start: Values | None, noise: torch.Generator) -> Values:
+        steering = tensor(unit_length(embedding) * self._length, self._place).to(self._dtype)[None, None]
         if self._sampling.text_guidance > 1:  # the pipeline then wants the unconditioned half first
             steering = torch.cat([torch.zeros_like(steering), steering])
         options = {
-            "prompt": prompts,
+            "prompt": prompt,
             "ip_adapter_image_embeds": [steering],
             "num_inference_steps": self._sampling.steps,
             "guidance_scale": self._sampling.text_guidance,
@@ -103,7 +102,7 @@ class Sdxl:
         }
         if start is None:
             return self._from_noise(**options).images.float().cpu().numpy()
-        drawn = self._from_start(image=tensor(start), strength=self._strength, **options)
+        drawn = self._from_start(image=tensor(start[None]), strength=self._strength, **options)
         return drawn.images.float().cpu().numpy()
 
 

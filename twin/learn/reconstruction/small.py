@@ -1,7 +1,7 @@
 """The default generator, which learns from the training pictures in seconds on a CPU.
 
-A diffusion sketches a thumbnail from the embedding. Patches of the training pictures that lie nearest to the
-embedding then grow it to 48 pixels. Its latents are thumbnails.
+A diffusion makes a sketch from the embedding: coarse maps of colour and of edges. Patches of the training
+pictures that lie nearest to both then grow it to 48 pixels. Its latents are sketches.
 """
 
 from collections.abc import Sequence
@@ -12,13 +12,14 @@ import torch
 from twin.inputs.progress import steps
 from twin.learn import Scale
 from twin.learn.image_features import unit_length
-from twin.learn.reconstruction.diffusion import directions, train_diffusion
+from twin.learn.reconstruction.diffusion import train_diffusion
 from twin.learn.reconstruction.generator import Pictures, Values, as_pictures, as_planes
-from twin.learn.reconstruction.patches import SIDES, grown
+from twin.learn.reconstruction.patches import COLOURS, SIDES, grown, sketched
 from twin.learn.training import Keep, tensor, threads
 
 _DONORS = 8
-_TEMPERATURE = 0.2  # noise in a thumbnail would be grown into detail that nothing calls for
+_SKETCH_COUNTS = 0.5  # in the choice of donors, against the embedding
+_TEMPERATURE = 0.2  # noise in a sketch would be grown into detail that nothing calls for
 _VALIDATED_EVERY, _BATCH = 10, 256
 
 
@@ -28,8 +29,9 @@ class Small:
 
     def fit(self, pictures: Pictures, embeddings: Values, keep: Keep | None = None) -> None:
         self._pictures, units = pictures, unit_length(embeddings)
+        sketches = self.encode(pictures).reshape(len(pictures), -1)
         self._sketcher = train_diffusion(
-            self.encode(pictures).reshape(len(pictures), -1),
+            sketches,
             units,
             np.arange(len(pictures)) % _VALIDATED_EVERY == 0,
             self._scale,
@@ -37,14 +39,14 @@ class Small:
             what="Training the generator",
             keep=keep,
         )
-        self._directions = directions(units, self._sketcher.condition_centre)
+        self._donors = self._described(units, sketches)
 
     def encode(self, pictures: Pictures) -> Values:
         starts = range(0, len(pictures), _BATCH)
-        return torch.cat([as_planes(pictures[n : n + _BATCH], SIDES[0]) for n in starts]).numpy()
+        return torch.cat([sketched(as_planes(pictures[n : n + _BATCH], SIDES[-1])) for n in starts]).numpy()
 
     def decode(self, latents: Values) -> Pictures:
-        return as_pictures(tensor(latents), self._pictures.shape[1])
+        return as_pictures(tensor(latents[:, :COLOURS]), self._pictures.shape[1])
 
     def draw(
         self, embeddings: Values, seed: int, start: Values | None = None, prompts: Sequence[str] = ()
@@ -54,12 +56,16 @@ class Small:
         sketches = self._sketcher.sample(
             embeddings, seed, temperature=_TEMPERATURE, start=flat, strength=self._strength
         )
-        thumbnails = tensor(sketches).reshape(-1, 3, SIDES[0], SIDES[0])
-        likeness = directions(embeddings, self._sketcher.condition_centre) @ self._directions.T
+        maps = tensor(sketches).reshape(len(sketches), -1, SIDES[0], SIDES[0])
+        likeness = self._described(embeddings, sketches) @ self._donors.T
         donors = np.argsort(-likeness, axis=1)[:, :_DONORS]
         with threads(one=True):
             planes = [
-                grown(thumbnails[n], as_planes(self._pictures[donors[n]], SIDES[-1]))
+                grown(maps[n], as_planes(self._pictures[donors[n]], SIDES[-1]))
                 for n in steps(range(len(donors)), "Drawing pictures")
             ]
         return as_pictures(torch.stack(planes), self._pictures.shape[1])
+
+    def _described(self, embeddings: Values, sketches: Values) -> Values:
+        meanings = unit_length(embeddings - self._sketcher.condition_centre)
+        return np.hstack([meanings, _SKETCH_COUNTS**0.5 * unit_length(sketches - self._sketcher.centre)])

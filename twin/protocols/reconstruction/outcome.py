@@ -14,8 +14,8 @@ PIPES = {
     "low_level": "low level alone",
     "one_stage": "one stage",
     "two_stage": "two stages",
-    "with_low_level": "+ low level",
-    "with_captions": "+ captions",
+    "with_low_level": "with low level",
+    "with_captions": "with captions",
     "ceiling": "ceiling (no EEG)",
 }
 _ACROSS, _MOST_TILED = 10, 200

@@ -17,7 +17,7 @@ from twin.protocols.reconstruction.linear import Estimates, innovations, regress
 from twin.protocols.reconstruction.settings import Settings
 from twin.protocols.seen import PictureSet, Responses, learn_targets
 
-_LATENT_CONTRAST = 0.7  # of the training latents' spread
+_LATENT_CONTRAST = 0.9  # of the training latents' spread
 
 
 class Decoded(NamedTuple):

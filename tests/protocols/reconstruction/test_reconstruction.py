@@ -1,0 +1,131 @@
+"""The whole protocol with tiny random networks, on THINGS files whose EEG is a mixture of the pixels."""
+
+import shutil
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from tests.learn.reconstruction.tiny_models import save_tiny_models
+from tests.learn.tiny_clip import save_tiny_clip
+from tests.recordings.things_files import dump, eeg_contents
+from twin.errors import InputError
+from twin.learn.reconstruction import diffusion
+from twin.learn.training import Schedule
+from twin.protocols.image_reconstruction import image_reconstruction
+from twin.protocols.reconstruction.linear import innovations
+from twin.protocols.seen import Responses
+from twin.protocols.seen.generated import generated_objects
+
+
+class NoLight:
+    """A rig that can only keep checkpoints, and is interrupted after the one named `last`."""
+
+    def __init__(self, earlier=(), last=None):
+        self.restored, self.kept, self.last = dict(earlier).get, {}, last
+
+    def checkpoint(self, name, values):
+        self.kept[name] = values
+        if name == self.last:
+            raise KeyboardInterrupt
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder, random = tmp_path_factory.mktemp("things"), np.random.default_rng(0)
+    pixels = generated_objects(72, 1, 16)[0]
+    coarse = pixels.reshape(72, 2, 8, 2, 8, 3).mean(axis=(2, 4)).reshape(72, 12) / 20
+    evoked = np.einsum("pf,fct->pct", coarse, random.normal(size=(12, 6, 10))).repeat(12, axis=2)
+    for split, rows in (("training", range(60)), ("test", range(60, 72))):
+        for row in rows:
+            (category := folder / f"{split}_images" / f"{row:05}_kind").mkdir(parents=True)
+            Image.fromarray(pixels[row]).save(category / "one.png")
+        noise = random.normal(size=(len(rows), 4, 6, 120))
+        for subject, eeg in (("sub-01", noise + evoked[rows, None]), ("sub-02", noise)):
+            dump(folder / subject / f"preprocessed_eeg_{split}.npy", eeg_contents(eeg))
+    shutil.copytree(save_tiny_clip(folder / "clip"), folder / "judge")
+    return folder
+
+
+@pytest.fixture
+def run(folder, monkeypatch):
+    monkeypatch.setenv("TWIN_CACHE", str(folder / "cache"))
+    monkeypatch.setitem(diffusion.SIZES, "quick", diffusion.Size((16, 8), Schedule(8, 8, 1e-3, checks=2), 4))
+    usual = {"things": folder, "pictures": folder, "picture_px": 16, "guidance_scales": ()}
+    usual |= {"image_model": str(folder / "clip"), "judge": str(folder / "judge")}
+    return lambda rig=None, **params: image_reconstruction(rig or NoLight(), **usual | params)
+
+
+def test_pictures_are_told_apart_only_when_the_eeg_knows_them(run):
+    seeing, blind = run(guidance_scales=(4.0, 0.0)), run(things_subject="sub-02").metrics
+    assert seeing.metrics["two_way"] > 0.7 and seeing.metrics["two_way_p"] < 0.01
+    assert blind["two_way_p"] > 0.05 and blind["ceiling_two_way"] > 0.7
+    assert {"low_level_two_way", "one_stage_two_way", "two_stage_two_way"} < set(blind)
+    unguided, guided = seeing.artefacts["guidance_values"].rows
+    assert (unguided[0], guided[0]) == (0, 4) and guided[1] > unguided[1] and guided[3] < unguided[3]
+
+
+def test_the_test_pictures_do_not_reach_their_reconstructions(run, folder, tmp_path):
+    for split in ("training_images", "test_images"):
+        shutil.copytree(folder / split, tmp_path / split)
+    for path in tmp_path.glob("test_images/*/*.png"):
+        Image.fromarray(255 - np.asarray(Image.open(path))).save(path)
+    usual, other = (run(pictures=place).artefacts["reconstruction"].pixels for place in (folder, tmp_path))
+    same = (usual == other).all(axis=(1, 2))  # by line: a gap, the seen pictures, and theirs
+    assert not same[2:18].any() and same[18:34].all()
+
+
+def test_a_run_interrupted_in_training_resumes_to_the_same_result(run):
+    broken, params = NoLight(last="prior"), {"encoder": "mlp", "steps": 4, "low_level": False}
+    with pytest.raises(KeyboardInterrupt):
+        run(broken, **params)
+    resumed = NoLight(broken.kept)
+    assert run(resumed, **params).metrics == run(**params).metrics
+    assert (list(broken.kept), list(resumed.kept)) == (["generator", "encoder", "prior"], ["prior"])
+
+
+def test_sdxl_with_the_low_level_and_caption_pipes_runs_from_eeg_to_scores(run, tmp_path):
+    save_tiny_models(tmp_path)
+    models = {"generator_model": "sdxl", "adapter": "adapter", "captions": "git"}
+    result = run(generator="sdxl-turbo", **{key: str(tmp_path / name) for key, name in models.items()})
+    scores = {pipe: values for pipe, *values in result.artefacts["scores"].rows}
+    assert list(scores)[1:5] == ["one stage", "two stages", "with low level", "with captions"]
+    assert np.isfinite(list(scores.values())).all() and len(set(map(tuple, scores.values()))) == 6
+    assert [bool(caption) for _, caption in result.artefacts["captions"].rows] == [True] * 12
+
+
+@pytest.mark.parametrize(
+    ("params", "message"),
+    [
+        ({"guidance": -1.0}, "guidance"),
+        ({"guidance_scales": (1.0, float("nan"))}, "guidance_scales"),
+        ({"strength": 0.0}, "strength"),
+        ({"generator": "sdlx"}, "sdxl"),
+        ({"captions": "a/b"}, "captions is for SDXL"),
+        ({"judge": "a/b", "image_model": "A/b"}, "circular"),
+        ({"judge": "no such model"}, "^judge: "),
+        ({"image_model": "no such model"}, "^image_model: "),
+        ({"test_pictures": 1}, "test_pictures"),
+    ],
+)
+def test_bad_settings_are_refused_before_any_light(run, params, message):
+    with pytest.raises(InputError, match=message):
+        run(**{"things": None, "pictures": None, "test_pictures": 4} | params)
+
+
+def test_a_weak_response_is_recovered_from_under_a_strong_rhythm():
+    random, times = np.random.default_rng(0), np.arange(120) / 250
+    sizes, wave = random.normal(size=120), np.exp(-(((times - 0.2) / 0.015) ** 2))
+    rhythm = 30 * np.sin(2 * np.pi * (10 * times + random.uniform(size=(120, 4, 2, 1))))
+    epochs = (sizes[:, None, None, None] * wave + rhythm + 0.3 * random.normal(size=rhythm.shape)).astype("f")
+    found = innovations(Responses(epochs[:80], epochs[80:].mean(axis=1), ("O1", "O2"), 250.0))
+    assert abs(np.corrcoef(epochs[80:].mean(axis=(1, 2)) @ wave, sizes[80:])[0, 1]) < 0.4
+    assert abs(np.corrcoef(found.test[:, found.training.std(axis=0).argmax()], sizes[80:])[0, 1]) > 0.9
+
+
+@pytest.mark.parametrize("repetitions", [1, 3])
+def test_flat_channels_and_single_showings_give_finite_features(repetitions):
+    epochs = np.random.default_rng(0).normal(size=(20, repetitions, 3, 201)).astype(np.float32)
+    epochs[:, :, 0] = 0
+    found = innovations(Responses(epochs, epochs[:, 0], ("A", "B", "C"), 200.0))
+    assert np.isfinite(found).all() and found.test.std() > 0
