@@ -4,6 +4,7 @@ import pytest
 from twin.errors import InputError
 from twin.learn.eeg_encoders import train_encoder
 from twin.learn.eeg_encoders.examples import misranking
+from twin.learn.eeg_encoders.reduction import fit_reduction
 
 torch = pytest.importorskip("torch")
 layers = pytest.importorskip("twin.learn.eeg_encoders.layers")
@@ -82,3 +83,14 @@ def test_targets_that_do_not_fit_the_epochs_are_refused():
     people, _, targets, _ = seen()
     with pytest.raises(InputError, match=r"\(149, 6\)"):
         train_encoder(people, targets[1:], VALIDATION, model="ridge")
+
+
+def test_the_reduction_finds_a_faint_response_among_many_channels_and_keeps_its_time():
+    rng = np.random.default_rng(0)
+    sizes, wave = rng.normal(size=300), np.arange(100) // 10 == 3
+    response = 0.05 * np.einsum("n,c,t->nct", sizes, rng.choice([-1, 1], 40), wave)
+    epochs = (response[:, None] + rng.normal(size=(300, 4, 40, 100))).astype(np.float32)
+    reduced = fit_reduction([epochs], np.arange(200))(epochs[200:].mean(axis=1))
+    component, sample = np.unravel_index(reduced.var(axis=0).argmax(), reduced.shape[1:])
+    assert reduced.shape == (100, 16, 20) and component == 0 and sample in (6, 7)
+    assert abs(np.corrcoef(reduced[:, component, sample], sizes[200:])[0, 1]) > 0.75

@@ -64,3 +64,10 @@ def test_a_hub_that_fails_gives_the_cause_and_the_way_round():
 
     with pytest.raises(InputError, match=r"image_model: 'a/b'.*\(no connection\).*give its folder"):
         hub.load(offline, "a/b", key="image_model")
+
+
+def test_the_middle_layer_tells_where_a_picture_differs(clip):
+    pair = np.stack([PICTURES[0], PICTURES[0]])
+    pair[1, :4, 12:] = 255
+    first, second = embed(pair, clip, layer="middle", unit=False).reshape(2, 16, 4, 4)
+    assert np.linalg.norm(first - second, axis=0).argmax() == 3

@@ -6,13 +6,14 @@ import hashlib
 import sqlite3
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from twin.errors import InputError
 from twin.inputs.cache import cache_folder
+from twin.inputs.choices import check_choice
 from twin.inputs.numbers import whole_number
 from twin.inputs.progress import steps
 from twin.learn import hub
@@ -26,10 +27,17 @@ _BATCH = 32
 _RECIPE = 1  # raise it with any change to how pictures are prepared or features pooled
 
 Features = NDArray[np.float32]
+Layer = Literal["output", "middle"]
+"""A model's own embedding, or its middle layer, which still tells what is where."""
 
 
 def embed(
-    pictures: ArrayLike, model: str | Path = DINO, *, size: int | None = None, unit: bool = True
+    pictures: ArrayLike,
+    model: str | Path = DINO,
+    *,
+    size: int | None = None,
+    unit: bool = True,
+    layer: Layer = "output",
 ) -> Features:
     """(n, d) for sRGB pictures, (n, h, w) or (n, h, w, 3), uint8 or 0..1. Rows have length 1 if `unit`.
 
@@ -38,8 +46,14 @@ def embed(
     """
     pixels = _checked(pictures)
     size = None if size is None else whole_number("size", size, 16, 2048)
-    keys = _keys(model, (size, pixels.shape[1:]), (picture.tobytes() for picture in pixels))
-    features = _cached(keys, lambda rows: _loaded(model).of_pictures(pixels[rows], size), "pictures")
+    check_choice("layer", layer, Layer)
+
+    def compute(rows: list[int]) -> Features:
+        network = _loaded(model)
+        return (network.middle_of if layer == "middle" else network.of_pictures)(pixels[rows], size)
+
+    settings = (size, pixels.shape[1:]) if layer == "output" else (size, pixels.shape[1:], layer)
+    features = _cached(_keys(model, settings, (picture.tobytes() for picture in pixels)), compute, "pictures")
     return unit_length(features) if unit else features
 
 

@@ -1,6 +1,7 @@
 """Any transformers vision model as a function from pictures to features, without torchvision."""
 
 import inspect
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,6 +16,7 @@ from twin.learn import hub
 from twin.learn.training import device, tensor
 
 _IMAGENET_MEAN, _IMAGENET_STD = (0.485, 0.456, 0.406), (0.229, 0.224, 0.225)
+_GRID = 4
 
 
 class VisionModel:
@@ -44,6 +46,16 @@ class VisionModel:
         """Every hidden state, from the first on, and then the features. Each is (n, values)."""
         output = self._output(pixels, size, output_hidden_states=True)
         return [*(state.flatten(1).cpu().numpy() for state in output.hidden_states), self._pooled(output)]
+
+    @torch.no_grad()
+    def middle_of(self, pixels: NDArray[np.uint8], size: int | None) -> NDArray[np.float32]:
+        """The layer halfway through, averaged on a grid of 4 by 4 places."""
+        states = self._output(pixels, size, output_hidden_states=True).hidden_states
+        maps = states[len(states) // 2]
+        if maps.ndim == 3:  # tokens, of which those that stand for no patch come first
+            side = math.isqrt(maps.shape[1])
+            maps = maps[:, -side * side :].transpose(1, 2).unflatten(2, (side, side))
+        return functional.adaptive_avg_pool2d(maps.cpu(), _GRID).flatten(1).numpy()
 
     def _output(self, pixels: NDArray[np.uint8], size: int | None, **asked: bool) -> Any:
         side = size or self._side

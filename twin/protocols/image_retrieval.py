@@ -7,20 +7,21 @@ from typing import Literal
 import numpy as np
 
 from twin import learn
+from twin.errors import InputError
 from twin.inputs.choices import check_choice
 from twin.inputs.numbers import number, whole_number
 from twin.learn import Scale
 from twin.learn.eeg_encoders import Model
-from twin.learn.image_features import CLIP, DINO
+from twin.learn.image_features import Layer
 from twin.protocols.retrieval import geometry, retraining
-from twin.protocols.retrieval.summary import summary
-from twin.protocols.retrieval.task import Outcome, Task, targets_of
+from twin.protocols.retrieval.summary import joined, summary
+from twin.protocols.retrieval.targets import targets_of
+from twin.protocols.retrieval.task import Outcome, Task
 from twin.protocols.seen import Design, Responses, choose_pictures, from_things, record_people
 from twin.results import Result
 from twin.rig import Rig
 
 Analysis = Literal["similarity", "concepts", "windows", "regions", "ablation"]
-_IMAGE_MODELS = {"quick": (DINO, 56), "paper": (CLIP, None)}  # and the pixels that each is given
 _PICTURE_PX = {"quick": 48, "paper": 224}
 
 
@@ -33,6 +34,7 @@ def image_retrieval(
     scale: Scale = "quick",
     encoder: Model = "atm-s",
     image_model: str | None = None,
+    image_layer: Layer | None = None,
     participants: int = 1,
     training_pictures: int | None = None,
     test_pictures: int = 200,
@@ -56,10 +58,9 @@ def image_retrieval(
     """
     _check(scale, encoder, analysis_encoder, analyses, mse_weight, steps)
     design = Design(training_repeats, test_repeats, sequence, on_s, period_s, width_deg, order_seed)
-    size, (usual_model, model_px) = (
-        _PICTURE_PX[scale] if picture_px is None else picture_px,
-        _IMAGE_MODELS[scale],
-    )
+    size = _PICTURE_PX[scale] if picture_px is None else picture_px
+    if things_subjects and things is None:
+        raise InputError("things_subjects: is given without things. Give the folder that holds them too.")
 
     if things is None:
         shown = choose_pictures(
@@ -68,7 +69,7 @@ def image_retrieval(
     else:
         shown, people = from_things(things, pictures, subjects=things_subjects, size=size)
     # Before the session, so that a model that cannot be had costs nobody their time.
-    targets = targets_of(shown, image_model or usual_model, None if image_model else model_px)
+    targets = targets_of(shown, scale, image_model, image_layer)
     if things is None:
         people = record_people(rig, shown, design, participants)
 
@@ -79,11 +80,7 @@ def image_retrieval(
     parts += [
         _analysis(name, task, analysis_encoder, people[0], within[0]) for name in dict.fromkeys(analyses)
     ]
-    return Result(
-        {name: value for part in parts for name, value in part.metrics.items()},
-        {name: artefact for part in parts for name, artefact in part.artefacts.items()},
-        [note for part in parts for note in part.notes],
-    )
+    return joined(*parts)
 
 
 def _check(

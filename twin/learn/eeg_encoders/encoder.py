@@ -1,7 +1,7 @@
 """Trains any of the encoders against any targets."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -11,7 +11,8 @@ from twin.errors import InputError
 from twin.inputs.choices import check_choice
 from twin.inputs.numbers import number, whole_number
 from twin.learn import Scale
-from twin.learn.eeg_encoders.examples import Array, Examples
+from twin.learn.eeg_encoders.examples import Array, Examples, Fitted
+from twin.learn.eeg_encoders.reduction import fit_reduction
 from twin.learn.eeg_encoders.ridge import fit_ridge
 from twin.learn.image_features import unit_length
 
@@ -61,6 +62,7 @@ def train_encoder(
 
     The loss is `mse_weight` of the mean squared error and the rest of CLIP's contrastive loss. Pictures
     marked in `validation` are not trained on: they choose the checkpoint or the ridge, and the output's gain.
+    Ridge, and any network at the quick scale, gets the epochs through a `Reduction`.
     """
     check_choice("scale", scale, Scale)
     mse_weight = number("mse_weight", mse_weight, 0, 1)
@@ -74,13 +76,25 @@ def train_encoder(
     )
     if isinstance(model, str):
         check_choice("encoder", model, Model)
-    if model == "ridge":
-        predict, weights = fit_ridge(examples, mse_weight)
-    else:
+
+    def fit(examples: Examples) -> Fitted:
+        if model == "ridge":
+            return fit_ridge(examples, mse_weight)
         from twin.learn.eeg_encoders.fitting import fit_network
 
-        predict, weights = fit_network(examples, model, scale, mse_weight, steps, seed, keep)
+        return fit_network(examples, model, scale, mse_weight, steps, seed, keep)
+
+    predict, weights = (
+        _after_reduction(fit, examples) if scale == "quick" or model == "ridge" else fit(examples)
+    )
     return Encoder(predict, spread * _gain(predict, examples), centre, weights)
+
+
+def _after_reduction(fit: Callable[[Examples], Fitted], examples: Examples) -> Fitted:
+    reduction = fit_reduction(examples.people, examples.training)
+    predict, weights = fit(replace(examples, people=[reduction(epochs) for epochs in examples.people]))
+    filters = {"reduction.spatial": reduction.spatial, "reduction.temporal": reduction.temporal}
+    return lambda epochs, subject: predict(reduction(epochs), subject), weights | filters
 
 
 def _gain(predict: Callable[[Array, int | None], Array], examples: Examples) -> float:

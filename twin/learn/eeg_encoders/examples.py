@@ -1,6 +1,6 @@
 """What an encoder learns from, arranged so that no person's epochs are copied at full size."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from twin.learn.image_features import unit_length
 
 Array = NDArray[np.float32]
-TEMPERATURE = 0.07
+Fitted = tuple[Callable[[Array, int | None], Array], dict[str, NDArray[Any]]]
+"""What predicts from epochs and their subject, and its weights."""
 _BLOCK = 256
 
 
@@ -23,10 +24,10 @@ class Examples:
     training: NDArray[np.intp]
     validation: NDArray[np.intp]
 
-    def means(self, person: int, rows: NDArray[np.intp], pooling: int = 1) -> Array:
+    def means(self, person: int, rows: NDArray[np.intp]) -> Array:
         """Each of these pictures' mean over its repetitions."""
         blocks = np.split(rows, range(_BLOCK, len(rows), _BLOCK))
-        return np.concatenate([pooled(self.people[person][block].mean(axis=1), pooling) for block in blocks])
+        return np.concatenate([self.people[person][block].mean(axis=1) for block in blocks])
 
 
 def pooled(epochs: NDArray[Any], samples: int) -> Array:

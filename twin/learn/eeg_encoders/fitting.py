@@ -4,14 +4,12 @@ import functools
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from torch import Tensor
 
 from twin.learn import Scale
-from twin.learn.eeg_encoders.examples import Array, Examples, misranking, pooled
+from twin.learn.eeg_encoders.examples import Array, Examples, Fitted, misranking
 from twin.learn.eeg_encoders.networks import MODELS, SIZES, Mapper, Parts
 from twin.learn.training import Keep, Schedule, apply_in_batches, train
 
@@ -32,9 +30,8 @@ def fit_network(
     steps: int | None,
     seed: int,
     keep: Keep | None,
-) -> tuple[Callable[[Array, int | None], Array], dict[str, NDArray[Any]]]:
+) -> Fitted:
     parts, size = MODELS[model] if isinstance(model, str) else model, SIZES[scale]
-    examples = replace(examples, people=[pooled(epochs, size.pooling) for epochs in examples.people])
     people, (channels, samples) = len(examples.people), examples.people[0].shape[2:]
 
     def loss(network: Mapper, epochs: Tensor, targets: Tensor, tokens: Tensor) -> Tensor:
@@ -53,7 +50,7 @@ def fit_network(
 
     def predict(epochs: Array, subject: int | None) -> Array:
         token = 1 if people == 1 else _SHARED_TOKEN if subject is None else subject + 1
-        return apply_in_batches(network, pooled(epochs, size.pooling), np.full(len(epochs), token))
+        return apply_in_batches(network, epochs, np.full(len(epochs), token))
 
     return predict, {name: value.numpy() for name, value in network.state_dict().items()}
 

@@ -19,6 +19,7 @@ class Size:
     pool: int = 51
     stride: int = 5
     dropout: float = 0.25
+    temperature: float = 0.07  # of the contrastive loss, at the start
 
 
 class ChannelAttention(nn.Module):
@@ -37,6 +38,8 @@ class ChannelAttention(nn.Module):
         self.feed_forward = nn.Sequential(
             nn.Linear(samples, size.feed_forward), nn.GELU(), nn.Linear(size.feed_forward, samples)
         )
+        for branch in (self.merge, self.feed_forward[-1]):  # random ones would only add noise at first
+            branch.apply(_silence)
         self.norms = nn.ModuleList(nn.LayerNorm(samples) for _ in range(2))
         self.dropout = nn.Dropout(size.dropout)
 
@@ -48,6 +51,11 @@ class ChannelAttention(nn.Module):
         attended = functional.scaled_dot_product_attention(query, key, value).transpose(1, 2).flatten(2)
         series = self.norms[0](series + self.dropout(self.merge(attended)))
         return self.norms[1](series + self.dropout(self.feed_forward(series)))[:, 1:]
+
+
+def _silence(layer: nn.Module) -> None:
+    for weights in layer.parameters():
+        nn.init.zeros_(weights)
 
 
 class ShallowConvolution(nn.Module):

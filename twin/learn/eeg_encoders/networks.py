@@ -8,7 +8,6 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from twin.learn.eeg_encoders.examples import TEMPERATURE
 from twin.learn.eeg_encoders.layers import (
     ChannelAttention,
     EEGNetConvolution,
@@ -16,10 +15,21 @@ from twin.learn.eeg_encoders.layers import (
     ShallowConvolution,
     Size,
 )
+from twin.learn.eeg_encoders.reduction import POOLING
 
 SIZES = {
     "paper": Size(),
-    "quick": Size(pooling=5, heads=1, feed_forward=32, filters=8, kernel=5, pool=2, stride=2, dropout=0.0),
+    "quick": Size(
+        pooling=POOLING,
+        heads=1,
+        feed_forward=32,
+        filters=8,
+        kernel=5,
+        pool=2,
+        stride=2,
+        dropout=0.0,
+        temperature=0.2,
+    ),
 }
 
 
@@ -54,7 +64,7 @@ class Mapper(nn.Module):
         with torch.no_grad():
             features = self.convolution.eval()(torch.zeros(1, channels, samples)).numel()
         self.projector = parts.projector(features, outputs)
-        self.log_temperature = nn.Parameter(torch.tensor(math.log(TEMPERATURE)))
+        self.log_temperature = nn.Parameter(torch.tensor(math.log(size.temperature)))
         self.train()
 
     def forward(self, epochs: Tensor, tokens: Tensor) -> Tensor:

@@ -1,20 +1,14 @@
-"""The linear baseline: ridge regression from each picture's mean epoch, at a fifth of its rate."""
-
-from collections.abc import Callable
-from typing import Any
+"""The linear baseline: ridge regression from each picture's mean epoch."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from twin.learn.eeg_encoders.examples import Array, Examples, misranking, pooled
+from twin.learn.eeg_encoders.examples import Array, Examples, Fitted, misranking
 
-_POOLING = 5
 _PENALTIES = 10.0 ** np.arange(-3, 3.1, 0.5)  # over the mean eigenvalue
 
 
-def fit_ridge(
-    examples: Examples, mse_weight: float
-) -> tuple[Callable[[Array, int | None], Array], dict[str, NDArray[Any]]]:
+def fit_ridge(examples: Examples, mse_weight: float) -> Fitted:
     """The penalty is the one with the least validation error: squared if `mse_weight` is 1, else in ranks."""
     inputs, targets = _flat(examples, examples.training)
     held_inputs, held_targets = _flat(examples, examples.validation)
@@ -41,12 +35,12 @@ def fit_ridge(
     weights = inputs.T @ weights if wide else weights
 
     def predict(epochs: Array, subject: int | None) -> Array:
-        return (pooled(epochs, _POOLING).reshape(len(epochs), -1) - mean) @ weights
+        return (epochs.reshape(len(epochs), -1) - mean) @ weights
 
     return predict, {"mean": mean, "weights": weights}
 
 
 def _flat(examples: Examples, rows: NDArray[np.intp]) -> tuple[Array, Array]:
     people = range(len(examples.people))
-    means = np.concatenate([examples.means(person, rows, _POOLING) for person in people])
+    means = np.concatenate([examples.means(person, rows) for person in people])
     return means.reshape(len(means), -1), np.tile(examples.targets[rows], (len(people), 1))

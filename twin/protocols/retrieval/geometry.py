@@ -32,7 +32,7 @@ def similarity(task: Task, outcome: Outcome) -> Result:
     own = np.unique(task.pictures.test_labels, return_inverse=True)[1]
     others = {"Pictures": seen} | ({} if texts is None else {"Texts": texts[own]})
     matrices = "Cosines of the test embeddings, in the order of five clusters of the pictures."
-    mapped = "t-SNE of each kind of embedding about its own mean. Lines join a picture to its EEG."
+    mapped = "t-SNE, with each kind about its own mean. Lines join a picture to its EEG, coloured by cluster."
     return Result(
         {"rsa": float(rsa)},
         {
@@ -110,6 +110,7 @@ def _draw_matrices(
 def _draw_map(
     eeg: Array, seen: Array, texts: Array | None, clusters: NDArray[np.intp], figure: "Figure"
 ) -> None:
+    from matplotlib.collections import PathCollection
     from sklearn.manifold import TSNE
 
     points, count = np.concatenate([seen, eeg, seen[:0] if texts is None else texts]), len(seen)
@@ -121,8 +122,9 @@ def _draw_map(
     axes.scatter(*pairs[1].T, s=22, c=colours, marker="x", linewidths=1, label="EEG")
     if texts is not None:
         axes.scatter(*places[2 * count :].T, s=22, c="0.2", marker="^", label="text")
-    axes.set(xticks=[], yticks=[])
-    figure.legend(loc="outside upper right", ncols=3)
+    axes.set_axis_off()
+    for mark in figure.legend(loc="outside upper right", ncols=3).findobj(PathCollection):
+        mark.set_color("0.2")  # the colours stand for clusters
 
 
 def _draw_concepts(eeg: Array, seen: Array, names: list[str], shown: str, figure: "Figure") -> None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from twin.inputs.progress import steps
 from twin.learn.eeg_encoders import Model
@@ -16,6 +17,7 @@ from twin.protocols.seen.montage import regions
 from twin.results import Plot, Result, Table
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 WINDOW_S = 0.1
@@ -110,9 +112,13 @@ def _draw_bars(ranks: Mapping[str, Ranks], figure: "Figure") -> None:
 
 
 def _draw_windows(rows: Sequence[tuple[float, float, float]], chance: float, figure: "Figure") -> None:
-    axes, (ends_s, growing, sliding) = figure.subplots(), np.transpose(rows)
+    draw_windows(figure.subplots(), rows, chance)
+    figure.legend(loc="outside upper right", ncols=3)
+
+
+def draw_windows(axes: "Axes", rows: ArrayLike, chance: float) -> None:
+    ends_s, growing, sliding = np.transpose(rows)
     axes.plot(1000 * ends_s, growing, "o-", label="from onset")
     axes.plot(1000 * ends_s, sliding, "s-", label="last 100 ms")
     axes.axhline(chance, color="0.3", linestyle=":", label="chance")
     axes.set(xlabel="End of the window (ms after onset)", ylabel="Top-1", ylim=(0, None))
-    figure.legend(loc="outside upper right", ncols=3)

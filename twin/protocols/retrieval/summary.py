@@ -29,12 +29,23 @@ def summary(task: Task, within: Sequence[Outcome], across: Sequence[Outcome]) ->
         metrics["class_chance"] = 1 / classes.candidates
     encoder = within[0].encoder
     settings = {"encoder": task.model, "scale": task.scale, "gain": encoder.gain}
+    weights = {**encoder.weights, "centre": encoder.centre}
+    if task.targets.axes is not None:
+        weights["target_axes"] = task.targets.axes
     artefacts: dict[str, Plot | Table | Weights] = {
         "retrieved": _retrieved(task, within[0]),
         "scores": Table(("setting", "among", "participant", "candidates", "top1", "top5"), rows),
-        "encoder": Weights({**encoder.weights, "centre": encoder.centre}, settings, "Of the first person."),
+        "encoder": Weights(weights, settings, "Of the first person."),
     }
     return Result(metrics, artefacts, [_classified_by(task, within[0])])
+
+
+def joined(*parts: Result) -> Result:
+    return Result(
+        {name: value for part in parts for name, value in part.metrics.items()},
+        {name: artefact for part in parts for name, artefact in part.artefacts.items()},
+        [note for part in parts for note in part.notes],
+    )
 
 
 def _metrics(prefix: str, ranks: Ranks) -> dict[str, float]:
@@ -63,7 +74,7 @@ def _retrieved(task: Task, outcome: Outcome) -> Plot:
 
 def _classified_by(task: Task, outcome: Outcome) -> str:
     if outcome.classification is None:
-        return "Nothing was classified: the model reads no text, and a test category has only one picture."
+        return "Nothing was classified: the targets hold no text, and a test category has only one picture."
     if task.targets.texts is not None:
         return "Categories were told by the embeddings of their names."
     return "Categories were told by prototypes: the mean embedding of their other pictures."

@@ -9,23 +9,12 @@ import numpy as np
 from twin.learn import Scale
 from twin.learn.eeg_encoders import Encoder, Model
 from twin.learn.eeg_encoders.examples import Array
-from twin.learn.image_features import embed, embed_text
 from twin.protocols.retrieval.scores import Ranks, by_prototypes, by_texts, ranks_of
+from twin.protocols.retrieval.targets import Targets
 from twin.protocols.seen import PictureSet, Responses, learn_targets
 
 if TYPE_CHECKING:
     from twin.learn.training_state import Checkpoints
-
-PROMPT = "This picture is {}"
-
-
-class Targets(NamedTuple):
-    """Embeddings of a `PictureSet`. `texts` has a row for each test category, if the model reads text."""
-
-    training: Array
-    test: Array
-    spare: Array
-    texts: Array | None
 
 
 class Outcome(NamedTuple):
@@ -33,14 +22,6 @@ class Outcome(NamedTuple):
     embeddings: Array
     retrieval: Ranks
     classification: Ranks | None
-
-
-def targets_of(pictures: PictureSet, model: str, size: int | None) -> Targets:
-    training, test = (embed(part, model, size=size) for part in (pictures.training, pictures.test))
-    prompts = [PROMPT.format(pictures.names[n].replace("_", " ")) for n in np.unique(pictures.test_labels)]
-    texts = embed_text(prompts, model)
-    spare = embed(pictures.spare, model, size=size) if len(pictures.spare) and texts is None else test[:0]
-    return Targets(training, test, spare, texts)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,7 @@
 """Made-up objects in any number of categories, for when the user brings no pictures.
 
-A category has an outline, a size, a texture and three colours. Its pictures vary these a little, and differ in
-pose and place.
+A category has an outline, a size, a texture and three colours. Its pictures vary these a little, and differ
+in pose and place.
 """
 
 import colorsys
