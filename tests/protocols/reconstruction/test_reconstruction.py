@@ -13,8 +13,6 @@ from twin.errors import InputError
 from twin.learn.reconstruction import diffusion
 from twin.learn.training import Schedule
 from twin.protocols.image_reconstruction import image_reconstruction
-from twin.protocols.reconstruction.linear import innovations
-from twin.protocols.seen import Responses
 from twin.protocols.seen.generated import generated_objects
 
 
@@ -111,21 +109,3 @@ def test_sdxl_with_the_low_level_and_caption_pipes_runs_from_eeg_to_scores(run, 
 def test_bad_settings_are_refused_before_any_light(run, params, message):
     with pytest.raises(InputError, match=message):
         run(**{"things": None, "pictures": None, "test_pictures": 4} | params)
-
-
-def test_a_weak_response_is_recovered_from_under_a_strong_rhythm():
-    random, times = np.random.default_rng(0), np.arange(120) / 250
-    sizes, wave = random.normal(size=120), np.exp(-(((times - 0.2) / 0.015) ** 2))
-    rhythm = 30 * np.sin(2 * np.pi * (10 * times + random.uniform(size=(120, 4, 2, 1))))
-    epochs = (sizes[:, None, None, None] * wave + rhythm + 0.3 * random.normal(size=rhythm.shape)).astype("f")
-    found = innovations(Responses(epochs[:80], epochs[80:].mean(axis=1), ("O1", "O2"), 250.0))
-    assert abs(np.corrcoef(epochs[80:].mean(axis=(1, 2)) @ wave, sizes[80:])[0, 1]) < 0.4
-    assert abs(np.corrcoef(found.test[:, found.training.std(axis=0).argmax()], sizes[80:])[0, 1]) > 0.9
-
-
-@pytest.mark.parametrize("repetitions", [1, 3])
-def test_flat_channels_and_single_showings_give_finite_features(repetitions):
-    epochs = np.random.default_rng(0).normal(size=(20, repetitions, 3, 201)).astype(np.float32)
-    epochs[:, :, 0] = 0
-    found = innovations(Responses(epochs, epochs[:, 0], ("A", "B", "C"), 200.0))
-    assert np.isfinite(found).all() and found.test.std() > 0

@@ -1,1 +1,1 @@
-"""The parts of `image-reconstruction`. All but `settings` and `linear` import torch."""
+"""The parts of `image-reconstruction`. All but `settings` import torch."""

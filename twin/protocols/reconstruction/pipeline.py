@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from twin.learn.eeg_encoders import Encoder
 from twin.learn.image_features import unit_length
 from twin.learn.reconstruction.captions import Captioner
 from twin.learn.reconstruction.diffusion import Diffusion, directions, train_diffusion
@@ -13,10 +14,10 @@ from twin.learn.reconstruction.models import SDXL
 from twin.learn.reconstruction.sdxl import Sdxl
 from twin.learn.reconstruction.small import Small
 from twin.learn.training_state import Checkpoints, Keep
-from twin.protocols.reconstruction.linear import Estimates, innovations, regressed
 from twin.protocols.reconstruction.settings import Settings
 from twin.protocols.seen import PictureSet, Responses, learn_targets
 
+_RIDGE_S = 0.5  # later samples add more noise than signal
 _LATENT_CONTRAST = 0.9  # of the training latents' spread
 
 
@@ -47,20 +48,20 @@ class Pipeline:
     store: Checkpoints
 
     def decode(self, person: Responses) -> Decoded:
-        features, validation = innovations(person), self.pictures.validation
-        linear = self.settings.encoder == "ridge"
-        embeddings = regressed(features, self.targets, validation) if linear else self._encoded(person)
+        early = person.between(0, _RIDGE_S)
+        read = early if self.settings.encoder == "ridge" else person
+        encoder = self._encoder(read)
         prior = train_diffusion(
             self.targets,
-            embeddings.training,
-            validation,
+            encoder(read.training.mean(axis=1), 0),
+            self.pictures.validation,
             self.settings.scale,
             self.settings.seed,
             what="Training the prior",
             keep=Keep(self.store, "prior"),
         )
-        latents = self._latents(features) if self.settings.low_level else None
-        return Decoded(embeddings.test, latents, prior)
+        latents = self._latents(early) if self.settings.low_level else None
+        return Decoded(encoder(read.test, 0), latents, prior)
 
     def draw(self, decoded: Decoded) -> Drawn:
         seed, prior, draw = self.settings.seed, decoded.prior, self.generator.draw
@@ -80,9 +81,9 @@ class Pipeline:
         start = self.generator.encode(pictures) if self.settings.low_level else None
         return self.generator.draw(embeddings, self.settings.seed, start)
 
-    def _encoded(self, person: Responses) -> Estimates:
+    def _encoder(self, person: Responses) -> Encoder:
         settings = self.settings
-        encoder = learn_targets(
+        return learn_targets(
             [person],
             self.pictures,
             self.targets,
@@ -93,14 +94,13 @@ class Pipeline:
             seed=settings.seed,
             keep=Keep(self.store, "encoder"),
         )
-        return Estimates(encoder(person.training.mean(axis=1), 0), encoder(person.test, 0))
 
-    def _latents(self, features: Estimates) -> Values:
+    def _latents(self, person: Responses) -> Values:
         """Regression shrinks a weak estimate to the mean picture, so each is given back a usual contrast."""
         latents = self.generator.encode(self.pictures.training)
         flat = latents.reshape(len(latents), -1)
-        found = regressed(features, flat, self.pictures.validation)
-        departures = directions(found.test, found.training.mean(axis=0))
+        encoder = learn_targets([person], self.pictures, flat, model="ridge")
+        departures = directions(encoder(person.test, 0), encoder.centre)
         contrast = np.float32(_LATENT_CONTRAST * np.sqrt(flat.var(axis=0).mean()))
         return (flat.mean(axis=0) + contrast * departures).reshape(-1, *latents.shape[1:])
 
