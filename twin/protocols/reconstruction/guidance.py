@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 COLUMNS = ("guidance", "similarity_to_eeg", "similarity_to_seen", "diversity", "embedding_two_way")
-_LABELS = ("Cosine with the EEG embedding", "Cosine with the seen picture's", "Diversity")
+_LABELS = ("Cosine with EEG", "Cosine with seen", "Diversity")
 _SAMPLES = 4
 
 
