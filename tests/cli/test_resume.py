@@ -26,7 +26,8 @@ def blocks(rig, *, count: int = 5):
 def first(tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "mine.py").write_text(PROTOCOL)
-    assert twin_here(capfd, "run", "mine.py:blocks", "--out", "first")[0] == 130
+    code, out, _ = twin_here(capfd, "run", "mine.py:blocks", "--out", "first")
+    assert code == 130 and "twin run --resume first" in out
     return tmp_path / "first"
 
 

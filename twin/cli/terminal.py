@@ -67,6 +67,15 @@ def print_run(record: Record) -> None:
         say(verdict(record))
     if record["folder"]:
         say(f"Report: {nearby(Path(record['folder']) / 'report.html')}")
+        if record["status"] in ("interrupted", "device-failed"):
+            _offer_resuming(Path(record["folder"]), live=bool(record.get("live")))
+
+
+def _offer_resuming(folder: Path, *, live: bool) -> None:
+    from twin.rig.checkpoints import latest_checkpoints
+
+    if latest_checkpoints(folder):
+        say(f"To go on{', with the same --rig' * live}: twin run --resume {nearby(folder)}")
 
 
 def print_dry_run(record: Record) -> None:
