@@ -8,6 +8,7 @@ import twin
 from twin.errors import DeviceError, InputError
 from twin.learn import dcgan, dcgan_training
 from twin.learn.dcgan_patterns import stripes
+from twin.protocols.booster.searches import Genetic, Random
 from twin.protocols.vep_booster import vep_booster
 from twin.protocols.vep_booster_lfp import vep_booster_lfp
 from twin.rig.trial import Problem, Trial
@@ -93,6 +94,15 @@ def test_picking_the_luckiest_gains_nothing():
     metrics = vep_booster(Scripted(lambda _: 0), **BRIEF | {"fresh_trials": 30}).metrics
     assert abs(metrics["gain"]) < 0.2 and abs(metrics["random_gain"]) < 0.2
     assert metrics["final_snr"] == pytest.approx(1, abs=0.15)
+
+
+def test_the_notes_say_when_a_random_search_does_as_well(monkeypatch):
+    def is_noted(stuck):
+        with monkeypatch.context() as patch:
+            patch.setattr(stuck, "finalists", lambda _, history: history[0].block.pictures)
+            return any("random search" in note for note in vep_booster(Scripted(), **BRIEF).notes)
+
+    assert is_noted(stuck=Genetic) and not is_noted(stuck=Random)
 
 
 def test_the_paper_scale_has_the_papers_counts_and_the_control_as_many():

@@ -19,6 +19,9 @@ _NOTES = (
     "channels. The background left in such an average is part of it, so gains are on the low side.",
     "Stripes and checks that flash a few times a second can cause a seizure.",
 )
+_MATCHED = (
+    "A random search with as many trials did as well or better, so this gain is no credit to the search."
+)
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,9 @@ def outcome(
         SHEET: sheet(check.sets["first"], check.sets["final"]),
         "responses": _table(searches, check),
     }
-    return Result(_metrics(blocks, check), {**artefacts, **extra}, _NOTES)
+    metrics = _metrics(blocks, check)
+    is_matched = metrics.get("random_gain", -np.inf) > metrics["gain"] - metrics["gain_error"]
+    return Result(metrics, {**artefacts, **extra}, [_MATCHED, *_NOTES] if is_matched else _NOTES)
 
 
 def _metrics(blocks: Sequence[Block], check: Check) -> dict[str, float]:

@@ -113,7 +113,7 @@ class Session:
         self._since_rest += 1
         self.rig.wait(GAP_S)
         trial = present_or_exclude(self.rig, stimulus, label=label)
-        return None if trial is None else np.array([microvolts(trial, row) for row in self.rows])
+        return None if trial is None else microvolts(trial, list(self.rows))
 
 
 def shuffled_rounds(places: NDArray[np.intp], rounds: int, rng: np.random.Generator) -> NDArray[np.intp]:

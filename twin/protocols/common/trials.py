@@ -65,8 +65,8 @@ def occipital(channels: Sequence[str], name: str | None = None) -> int:
     return folded.index(name.casefold())
 
 
-def microvolts(trial: Trial, row: int) -> NDArray[np.float64]:
-    """One channel, less its offset and linear drift, which would leak into every bin of a spectrum."""
+def microvolts(trial: Trial, row: int | list[int]) -> NDArray[np.float64]:
+    """One channel or several, less offset and linear drift, which would leak into every bin of a spectrum."""
     signal = 1e6 * trial.eeg[row]
-    ramp = np.linspace(-1, 1, signal.size)
-    return signal - signal.mean() - ramp * (ramp @ signal) / (ramp @ ramp)
+    ramp = np.linspace(-1, 1, signal.shape[-1])
+    return signal - signal.mean(axis=-1, keepdims=True) - ramp * (signal @ ramp)[..., None] / (ramp @ ramp)
