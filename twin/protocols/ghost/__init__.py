@@ -1,0 +1,1 @@
+"""What the ghost imaging protocols share (thesis chapter 2)."""
