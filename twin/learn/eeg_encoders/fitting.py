@@ -67,7 +67,10 @@ def _schedule(examples: Examples, scale: Scale, steps: int | None) -> Schedule:
 def _draw(
     examples: Examples, blend: bool, rng: np.random.Generator, count: int
 ) -> tuple[Array, Array, Array]:
-    """Single trials, as in the paper; or with `blend`, randomly weighted means of a picture's trials."""
+    """Single trials, as in the paper; or with `blend`, randomly weighted means of a picture's trials.
+
+    Those get fresh noise as large as a reduced epoch, which acts on a network as the penalty does on ridge.
+    """
     rows = rng.choice(examples.training, count, replace=count > len(examples.training))
     who = rng.integers(len(examples.people), size=count)
     epochs = np.empty((count, *examples.people[0].shape[2:]), np.float32)
@@ -78,6 +81,8 @@ def _draw(
             epochs[index] = (shares @ trials.reshape(len(trials), -1)).reshape(trials.shape[1:])
         else:
             epochs[index] = trials[rng.integers(len(trials))]
+    if blend:
+        epochs += rng.standard_normal(epochs.shape, np.float32)
     shared = (rng.uniform(size=count) < _SHARED_SHARE) & (len(examples.people) > 1)
     return epochs, examples.targets[rows], np.where(shared, _SHARED_TOKEN, who + 1)
 

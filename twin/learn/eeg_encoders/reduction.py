@@ -21,7 +21,7 @@ _SHRINKAGE, _LEAST_WEIGHT = 1e-3, 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Reduction:
-    """From (..., channels, samples) to (..., components, samples / 5). Time keeps its order."""
+    """From (..., channels, samples) to (..., components, samples / 5), with means of about unit size."""
 
     spatial: Array
     temporal: Array
@@ -37,7 +37,7 @@ def fit_reduction(people: Sequence[Array], rows: NDArray[np.intp]) -> Reduction:
     means, noise = (np.concatenate(part) for part in zip(*parts, strict=True))
     spatial, temporal = (np.eye(length, dtype=np.float32) for length in means.shape[1:])
     if not noise.any():
-        return Reduction(spatial, temporal)
+        return Reduction(spatial / (means.std() or 1.0), temporal)
     temporal = _whitening(_covariance(noise))
     for _ in range(_TURNS):
         spatial = _repeating(*((part @ temporal).swapaxes(1, 2) for part in (means, noise)), _COMPONENTS)[0]
