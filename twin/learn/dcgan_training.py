@@ -8,10 +8,10 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
-from torch.nn.functional import softplus
 
 from twin.inputs.progress import steps
 from twin.learn import Scale
+from twin.learn.adversarial import play_round, unconvincing
 from twin.learn.dcgan import DISCRIMINATOR_WIDTHS, GENERATOR_WIDTHS, Discriminator, Generator
 from twin.learn.dcgan_patterns import LATENTS, Greys, by_kind, training_set
 from twin.learn.dcgan_surrogate import eeg_loss
@@ -65,7 +65,7 @@ def trained(scale: Scale, recipe: Recipe, eeg_weight: float, keep: Keep | None =
 
 def generator_loss(discriminator: Discriminator, real: Tensor, drawn: Tensor, eeg_weight: float) -> Tensor:
     """Eq. 7, with the usual non-saturating form of the GAN's term."""
-    return softplus(-discriminator(drawn)).mean() + eeg_weight * eeg_loss(real, drawn)
+    return unconvincing(discriminator, real, drawn) + eeg_weight * eeg_loss(real, drawn)
 
 
 def _contest(
@@ -74,24 +74,16 @@ def _contest(
     # After a head start, small batches would only disturb the statistics that it has settled.
     generator.train(recipe.head_start is None)
     both, place = nn.ModuleList([generator, discriminator]), device()
-    # Adam passes over weights that have no gradient, so one optimiser serves the two in turn.
     slower = {"params": generator.parameters(), "lr": recipe.generator_rate}
     optimiser = torch.optim.Adam([slower, {"params": discriminator.parameters()}], _RATE, betas=(0.5, 0.999))
     steady = torch.optim.lr_scheduler.ConstantLR(optimiser, factor=1.0)
     state = TrainingState(both, optimiser, steady, np.random.default_rng(0), repr((recipe, eeg_weight)))
     pictures = _coloured(tensor(training_set(), place))
-
-    def improve(network: nn.Module, loss: Tensor) -> None:
-        optimiser.zero_grad()
-        loss.backward(inputs=list(network.parameters()))
-        optimiser.step()
-
+    loss = functools.partial(generator_loss, eeg_weight=eeg_weight)
     for step in steps(range(state.resume(keep) + 1, recipe.steps + 1), "Training the generator"):
         real = pictures[state.generator.choice(len(pictures), recipe.batch, replace=False).tolist()]
-        drawn = generator(tensor(state.generator.standard_normal((recipe.batch, LATENTS)), place))
-        mistakes = softplus(-discriminator(real)) + softplus(discriminator(drawn.detach()))
-        improve(discriminator, mistakes.mean())
-        improve(generator, generator_loss(discriminator, real, drawn, eeg_weight))
+        latents = tensor(state.generator.standard_normal((recipe.batch, LATENTS)), place)
+        play_round(optimiser, generator, discriminator, real, latents, loss)
         if step % _KEPT_EVERY == 0:
             state.save(keep, step)
 

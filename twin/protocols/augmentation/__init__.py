@@ -1,0 +1,1 @@
+"""The parts of gan-augmentation, which `twin augment` shares."""

@@ -1,0 +1,1 @@
+"""Synthetic calibration data: on a user's recordings, and in reports/augmentation.md."""
