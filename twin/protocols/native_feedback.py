@@ -10,7 +10,7 @@ from twin.errors import InputError
 from twin.inputs.numbers import number, whole_number
 from twin.learn import Scale
 from twin.protocols.feedback.clips import Library, Part
-from twin.protocols.feedback.features import STEP_S, components_of, fit_features
+from twin.protocols.feedback.features import STEP_S, components_of
 from twin.protocols.feedback.pairs import best_three
 from twin.protocols.feedback.setup import MOST_CLIPS, SIZES, WIDTH_DEG, checked_clips, open_library
 from twin.protocols.feedback.survey import record_twice, survey
@@ -78,9 +78,8 @@ def native_feedback(
         recordings = record_twice(rig, library, clips, pool, break_s)
         components = components_of(recordings[0], size.components, by_spectra)
         names = fixed or best_three(survey(recordings, pool, components).pairs)
-        features = fit_features(recordings, names, components).features
         images = images or teaching.train_images(rig, library, names, scale, decoder_steps, vgg)
-        person = teaching.train_person(rig, recordings, features, images, length, scale, mapper_steps)
+        person = teaching.train_person(rig, recordings, components, images, length, scale, mapper_steps)
 
     names, loop = person.images.categories, Loop(rig, person, updates_hz, library.width_deg)
     watched = phases.watch(rig, loop, library, library.playlist(Part.FEEDBACK, feedback_clips, names))

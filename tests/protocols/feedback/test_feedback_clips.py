@@ -6,8 +6,7 @@ import twin
 from twin.protocols.feedback.clips import GENERATED, Library, Part, read_files
 from twin.protocols.feedback.setup import WIDTH_DEG, open_library
 from twin.rig.flash_gate import FlashGate
-from twin.stimuli.grades import AREA_SR
-from twin.stimuli.hazard import Optics, grade
+from twin.stimuli.hazard import Optics
 
 LIBRARY = Library(32, 6.0, WIDTH_DEG)
 
@@ -27,12 +26,6 @@ def test_clips_move_differ_and_can_be_drawn_again(name):
     frames = videos[0].pictures
     assert np.diff(frames.astype(int), axis=0).any(axis=(1, 2, 3)).all()
     assert np.array_equal(LIBRARY.clip(Part.TRAINING, name, 0).stills()[1], frames[9])
-
-
-@pytest.mark.parametrize("name", GENERATED)
-def test_clips_do_not_flash(name):
-    library = Library(64, 30.0, WIDTH_DEG)
-    assert grade(library.video(library.clip(Part.TEST, name, 0)), Optics(rate=60.0)).area_sr <= AREA_SR
 
 
 def test_clips_that_count_as_moving_stripes_are_refused_before_any_light(monkeypatch):

@@ -8,10 +8,10 @@ from tests.protocols.feedback import people
 from twin.learn.feedback import autoencoder, judge
 from twin.learn.feedback.autoencoder import SHAPES, Autoencoder, Shape
 from twin.learn.feedback.pretrained import vgg_from_file, vgg_from_hub
-from twin.learn.training import Schedule
+from twin.learn.training import Schedule, apply
 from twin.protocols.feedback import teaching
 from twin.protocols.feedback.clips import Part
-from twin.protocols.feedback.features import components_of, fit_features
+from twin.protocols.feedback.features import components_of
 from twin.protocols.feedback.listening import BandPass, Heard
 from twin.protocols.feedback.loop import Painter
 from twin.protocols.feedback.model import ImageModel
@@ -77,14 +77,20 @@ class Bare:
 
 
 @pytest.fixture(scope="module")
-def person():
+def images():
     pictures, labels = teaching.stills(people.LIBRARY, Part.TRAINING, people.NAMES, 4)
     network = autoencoder.train_autoencoder(pictures, labels, Shape(32, 8, 64, 8), Schedule(110, 6, 5e-3))
-    recording = people.recorded(0, clips=24)[0]
-    features = fit_features([recording], people.NAMES, components_of(recording, 8)).features
-    return teaching.train_person(
-        Bare(), [recording], features, ImageModel(network, people.NAMES), 5, "quick", 80
-    )
+    return ImageModel(network, people.NAMES)
+
+
+def taught(images, gain):
+    recordings = [people.recorded(part, gain, clips=30)[0] for part in (0, 2)]
+    return teaching.train_person(Bare(), recordings, components_of(recordings[0], 8), images, 5, "quick", 80)
+
+
+@pytest.fixture(scope="module")
+def person(images):
+    return taught(images, 2.5)
 
 
 @pytest.fixture(scope="module")
@@ -121,6 +127,15 @@ def test_damaged_eeg_gives_a_picture_between_the_clusters(person):
     clear, unclear = (Painter(person)(Heard(signal, np.full(1400, lost))).latent for lost in (False, True))
     nearest = [np.linalg.norm(person.latents - latent, axis=1).min() for latent in (clear, unclear)]
     assert nearest[1] > 2 * nearest[0]
+
+
+def test_rhythms_that_tell_nothing_teach_no_confidence(images, person):
+    def boldness(model, gain):
+        recording, centre = people.recorded(1, gain)[0], model.latents.mean(axis=0)
+        sequences = model.features.sequences(recording.heard, recording.onsets + 750, model.length)
+        return (apply(model.mapper, sequences) - centre).std() / (model.latents - centre).std()
+
+    assert boldness(taught(images, 1.0), 1.0) < 0.35 and boldness(person, 2.5) > 0.8
 
 
 def test_the_judge_knows_new_clips_and_declines_blends_and_blanks(odds):

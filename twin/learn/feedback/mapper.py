@@ -9,17 +9,18 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
+from torch.nn.functional import mse_loss
 
-from twin.learn.feedback.autoencoder import Decoder, rms
-from twin.learn.training import Keep, Schedule, device, train
+from twin.learn.feedback.autoencoder import Decoder
+from twin.learn.training import Keep, Schedule, apply_in_batches, device, train
 
 HIDDEN = {"quick": 32, "paper": 128}
 SCHEDULES = {
-    "quick": Schedule(250, 96, 5e-3, weight_decay=0.05),
-    "paper": Schedule(600, 128, 2e-3, one_thread=False, weight_decay=0.05),
+    "quick": Schedule(200, 96, 5e-3, weight_decay=0.05, checks=25),
+    "paper": Schedule(600, 128, 2e-3, one_thread=False, weight_decay=0.05, checks=25),
 }
 _DRAWN = 3  # of each batch are also compared as pictures, which costs far more
-_NOISE, _SHIFT, _LOST = 0.3, 0.3, 0.05
+_NOISE, _SHIFT, _LOST = 0.5, 0.7, 0.05
 
 
 class Mapper(nn.Module):
@@ -53,15 +54,26 @@ class Examples:
 
 
 def train_mapper(
-    examples: Examples, decoder: Decoder, hidden: int, schedule: Schedule, keep: Keep | None = None
+    examples: Examples,
+    validation: Examples,
+    decoder: Decoder,
+    hidden: int,
+    schedule: Schedule,
+    keep: Keep | None = None,
 ) -> Mapper:
+    def validate(mapper: Mapper) -> float:
+        return float(np.mean((apply_in_batches(mapper, validation.sequences) - validation.latents) ** 2))
+
     build = functools.partial(Mapper, examples.sequences.shape[2], hidden, examples.latents.shape[1])
     loss = functools.partial(_loss, copy.deepcopy(decoder).requires_grad_(False).to(device()))
-    return train(build, loss, examples.draw, schedule, 0, what="Training the mapper", keep=keep)
+    return train(
+        build, loss, examples.draw, schedule, 0, what="Training the mapper", validate=validate, keep=keep
+    )
 
 
 def _loss(decoder: Decoder, mapper: Mapper, sequences: Tensor, latents: Tensor) -> Tensor:
+    """Squared errors, so that doubt gives a blend. Under their roots, the likeliest cluster takes all."""
     mapped = mapper(sequences)
     with torch.no_grad():
         wanted = decoder(latents[:_DRAWN])
-    return rms(mapped - latents).mean() + rms(decoder(mapped[:_DRAWN]) - wanted).mean()
+    return mse_loss(mapped, latents) + mse_loss(decoder(mapped[:_DRAWN]), wanted)

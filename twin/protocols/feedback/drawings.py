@@ -119,8 +119,8 @@ def motion(rng: np.random.Generator, times: Floats, side: int) -> Frames:
         between(rng, (85, 140, 60), (175, 155, 95), 6),
         between(rng, (85, 85, 92), (125, 110, 95), 4),
     )
-    speed, weave, phase, horizon = rng.uniform((3, 0.8, 0, -0.25), (5, 1.6, 2 * np.pi, -0.05)).tolist()
-    trees = rng.uniform((0, 1.5, 1.3), (_FARTHEST, 3.5, 2.2), (12, 3)).tolist()
+    speed, weave, phase, horizon = rng.uniform((3, 0.8, 0, -0.25), (4.2, 1.6, 2 * np.pi, -0.05)).tolist()
+    trees = rng.uniform((0, 1.5, 1.3), (_FARTHEST, 3.5, 2.2), (8, 3)).tolist()
     frames = []
     for t in times.tolist():
         lean = math.sin(weave * t + phase)

@@ -1,8 +1,9 @@
 """A recording: clips and black gaps in turn, and the filtered EEG of all of it."""
 
 import hashlib
+import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +44,15 @@ class Recording:
         ]
         ends, labels = np.array(found, np.intp).T
         return ends, labels
+
+    def split(self) -> tuple["Recording", "Recording"]:
+        """Most of the clips, and a quarter of each category's to validate on."""
+        names = [clip.category for clip in self.clips]
+        held = np.array([names[:place].count(name) % 4 == 1 for place, name in enumerate(names)])
+        return self._only(~held), self._only(held)
+
+    def _only(self, chosen: NDArray[np.bool_]) -> "Recording":
+        return replace(self, clips=list(itertools.compress(self.clips, chosen)), onsets=self.onsets[chosen])
 
     def independent(self, name: str) -> int:
         """How many windows the clips of a category hold without overlap."""

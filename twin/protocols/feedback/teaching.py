@@ -16,7 +16,8 @@ from twin.learn.store import cached
 from twin.learn.training import Keep, Schedule, apply_in_batches, device
 from twin.protocols.feedback.canvas import Frames
 from twin.protocols.feedback.clips import Library, Part
-from twin.protocols.feedback.features import STEP_S, Features
+from twin.protocols.feedback.components import Components
+from twin.protocols.feedback.features import STEP_S, Features, fit_features
 from twin.protocols.feedback.listening import electrodes
 from twin.protocols.feedback.model import ImageModel, PersonModel
 from twin.protocols.feedback.recording import WINDOW_S, Indices, Recording
@@ -69,12 +70,30 @@ def train_images(
 def train_person(
     rig: Rig,
     recordings: Sequence[Recording],
-    features: Features,
+    components: Components,
     images: ImageModel,
     length: int,
     scale: Scale,
     steps: int | None,
 ) -> PersonModel:
+    """Held-out clips pick the mapper's checkpoint. The last one draws clear pictures from noise."""
+    kept, held_out = zip(*(recording.split() for recording in recordings), strict=True)
+    features = fit_features(kept, images.categories, components).features
+    (examples, labels), (validation, _) = (
+        _examples(own, features, images, length) for own in (kept, held_out)
+    )
+    schedule, keep = _lasting(mapper.SCHEDULES[scale], steps), Keep(rig, "mapper")
+    network = mapper.train_mapper(
+        examples, validation, images.network.decoder, mapper.HIDDEN[scale], schedule, keep
+    )
+    few = slice(None, None, round(2 / STEP_S))  # enough to draw the clusters
+    latents = examples.latents[few].astype(np.float64)
+    return PersonModel(images, network, features, electrodes(rig), length, latents, labels[few])
+
+
+def _examples(
+    recordings: Sequence[Recording], features: Features, images: ImageModel, length: int
+) -> tuple[mapper.Examples, Indices]:
     sequences, latents, labels = [], [], []
     encoder = images.network.encoder.to(device())
     for recording in recordings:
@@ -87,21 +106,7 @@ def train_person(
                 labels += [images.categories.index(clip.category)] * middles_s.size
         sequences.append(features.sequences(recording.heard, np.concatenate(ends), length))
     encoder.cpu()
-    examples = mapper.Examples(np.concatenate(sequences), np.concatenate(latents))
-    schedule = _lasting(mapper.SCHEDULES[scale], steps)
-    network = mapper.train_mapper(
-        examples, images.network.decoder, mapper.HIDDEN[scale], schedule, Keep(rig, "mapper")
-    )
-    few = slice(None, None, round(2 / STEP_S))  # enough to draw the clusters
-    return PersonModel(
-        images,
-        network,
-        features,
-        electrodes(rig),
-        length,
-        examples.latents[few].astype(np.float64),
-        np.array(labels)[few],
-    )
+    return mapper.Examples(np.concatenate(sequences), np.concatenate(latents)), np.array(labels)
 
 
 def _lasting(schedule: Schedule, steps: int | None) -> Schedule:
