@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 
-from tests.support import need_program
+from tests.support import missing, need_program
 from twin import InputError
 from twin.learn.speech import Listener, fault_in, number_in
 from twin.studies.speech import spoken
+
+TINY = "openai/whisper-tiny"
 
 
 @pytest.mark.parametrize(
@@ -34,7 +36,10 @@ def test_silence_and_a_word_that_the_window_cuts_off_are_not_transcribed():
 def test_whisper_takes_a_spoken_number_and_flags_another_answer():
     need_program("espeak-ng")
     pytest.importorskip("transformers")
-    listen = Listener("openai/whisper-tiny")
+    hub = pytest.importorskip("huggingface_hub")
+    if not isinstance(hub.try_to_load_from_cache(TINY, "model.safetensors"), str):
+        missing(f"tests have no network; fetch the model first: twin.learn.speech.Listener({TINY!r})")
+    listen = Listener(TINY)
     assert listen(*spoken("thirteen", "en-us+f2")).value == 13
     assert listen(*spoken("seventeen", "en-us+f2")).value is None
 
