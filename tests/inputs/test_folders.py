@@ -91,6 +91,12 @@ def test_ink_on_a_clear_sheet_stays_visible(tmp_path, ink, sheet):
     assert read_colour(save(tmp_path / "a.png", drawing))[0, :2, 0].tolist() == [ink, sheet]
 
 
+def test_a_path_may_begin_at_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    save(tmp_path / "a.png")
+    assert read_colour("~/a.png").shape == read_video("~/a.png").frames.shape[1:] == PICTURE.shape
+
+
 def test_an_oblong_picture_is_cropped_padded_or_squeezed(tmp_path):
     path = save(tmp_path / "a.png", np.pad(PICTURE, ((0, 0), (32, 32), (0, 0)), constant_values=255))
     assert np.abs(corners(read_colour(path, 16)) - CORNERS).max() <= 3

@@ -37,7 +37,7 @@ def read_grey(path: Path, size: int) -> NDArray[np.float64]:
 def read_colour(path: Path | str, size: Size | None = None, *, fit: Fit = "crop") -> NDArray[np.uint8]:
     """(height, width, 3) in sRGB, upright. Without `size` it keeps its own."""
     shape = checked_shape(size, fit)
-    with opened(Path(path)) as image:
+    with opened(Path(path).expanduser()) as image:
         if shape:
             image.draft(None, (4 * max(shape),) * 2)  # a JPEG then unpacks at a fraction of its size
         return fitted(in_srgb(ImageOps.exif_transpose(image)), shape, fit)

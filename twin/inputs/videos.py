@@ -88,7 +88,7 @@ def read_video(
 
     `twin.Video(*read_video(path, 192))` shows it.
     """
-    path, shape = Path(path), checked_shape(size, fit)
+    path, shape = Path(path).expanduser(), checked_shape(size, fit)
     fps = None if fps is None else number("fps", fps, high=limits.VIDEO_FPS, above=0)
     seconds = math.inf if seconds is None else number("seconds", seconds, above=0)
     frames: list[NDArray[np.uint8]] = []
