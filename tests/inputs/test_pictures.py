@@ -63,3 +63,12 @@ def test_what_cannot_be_sent_is_refused_by_name(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "PICTURE_PIXELS", 1000)
     with pytest.raises(InputError, match="limit of 1,000 pixels"):
         read_grey(tmp_path / "whole.png", 8)
+
+
+def test_lab_colour_is_read_and_nan_is_named(tmp_path):
+    ramp = np.tile(np.linspace(0, 255, 8), (8, 1))
+    Image.fromarray(ramp.astype(np.uint8)).convert("RGB").convert("LAB").save(tmp_path / "lab.tif")
+    assert read_grey(tmp_path / "lab.tif", 8) == pytest.approx(ramp / 255, abs=0.02)
+    Image.fromarray(np.where(ramp > 200, np.nan, ramp).astype(np.float32)).save(tmp_path / "nan.tif")
+    with pytest.raises(InputError, match="NaN"):
+        read_grey(tmp_path / "nan.tif", 8)

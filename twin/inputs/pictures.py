@@ -29,6 +29,8 @@ def read_grey(path: Path, size: int) -> NDArray[np.float64]:
     """(size, size), stretched to span 0..1. The whole picture is kept, so an oblong one is squeezed."""
     with opened(path) as image:
         grey = _shrunk_grey(ImageOps.exif_transpose(image), size)
+    if not np.isfinite(grey).all():
+        raise InputError(f"{path}: some pixels are NaN or infinite. Give them a value.")
     if not np.ptp(grey) > _LEAST_CONTRAST * np.abs(grey).max():
         raise InputError(f"{path}: at {size} by {size} pixels the picture is one even grey. Choose another.")
     return (grey - grey.min()) / np.ptp(grey)
@@ -139,7 +141,7 @@ def _shrunk_grey(image: Image.Image, size: int) -> NDArray[np.float64]:
     if _is_deep(image):
         return shrunk(Image.fromarray(np.asarray(image, np.float32)))
     if not image.has_transparency_data:
-        return shrunk(image.convert("L"))
+        return shrunk((image.convert("RGB") if image.mode == "LAB" else image).convert("L"))
     inked, alpha = image.convert("RGBA").convert("LA").convert("La").split()
     # Dark ink on a clear sheet needs white behind it, and light ink black.
     on_black, opacity = shrunk(inked), shrunk(alpha)
