@@ -17,7 +17,7 @@ from twin.protocols.ghost.calibration import calibrate
 from twin.protocols.ghost.flash import DUTY, Flash
 from twin.protocols.ghost.read_out import ReadOut
 from twin.protocols.ghost.rules import Rules
-from twin.protocols.ghost.scans import carving_scan, standard_in_equal_time
+from twin.protocols.ghost.scans import CARVING, carving_scan, standard_in_equal_time
 from twin.protocols.ghost.synthetic import SETTINGS, SIZE, bucket_matrix, simulated_buckets
 from twin.results import Picture, Result, scored_by
 from twin.rig import Rig
@@ -71,7 +71,7 @@ def ghost_dnn(
 
     from twin.learn.ghost import bucket_reader
 
-    read = bucket_reader(functools.partial(simulated_buckets, rules), (rules, SETTINGS), scale)
+    read = bucket_reader(functools.partial(simulated_buckets, rules), (rules, SETTINGS, CARVING), scale)
     rows = {
         "dnn": read([bucket_matrix(scan.light) for _, scan, _ in scans]),
         "carved": np.array([scan.picture for _, scan, _ in scans]),

@@ -15,7 +15,7 @@ from twin.protocols.ghost.flash import Flash
 from twin.protocols.ghost.hadamard import checked_size, hadamard, in_column
 from twin.protocols.ghost.read_out import Phasors, phasors
 from twin.protocols.ghost.rules import Rules
-from twin.protocols.ghost.scans import from_buckets, long_level, standard_scan
+from twin.protocols.ghost.scans import LONG, from_buckets, level_for, standard_scan
 from twin.results import Result, scored_by
 from twin.rig import Rig
 from twin.stimuli import Patterns
@@ -52,7 +52,7 @@ def ghost_frequency(
     # The tones share one linear range, and add up in it as their powers do.
     dimming = 1 / np.sqrt(len(flashes))
     gains = _gains(rig, flashes, size, min(dimming * detector.curve.knee, 1 / len(flashes)))
-    buckets = (_scan(rig, flashes, size, dimming * long_level(detector.curve, size)) / gains).real
+    buckets = (_scan(rig, flashes, size, dimming * level_for(detector.curve, size, LONG)) / gains).real
     ridge = Rules().ridge(detector.curve)
     scan = from_buckets(buckets.swapaxes(1, 2).ravel(), len(flashes), ridge)
     sequential = standard_scan(detector.read, detector.curve, size, ridge).picture

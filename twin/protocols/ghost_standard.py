@@ -17,7 +17,7 @@ from twin.protocols.ghost.flash import Flash
 from twin.protocols.ghost.hadamard import checked_size
 from twin.protocols.ghost.read_out import HARMONICS, ReadOut
 from twin.protocols.ghost.rules import Rules
-from twin.protocols.ghost.scans import Scan, from_buckets, long_level, standard_patterns
+from twin.protocols.ghost.scans import LONG, Scan, from_buckets, level_for, standard_patterns
 from twin.results import Result, scored_by
 from twin.rig import Rig
 from twin.stimuli.base import Floats
@@ -97,7 +97,7 @@ def _scans(detector: Detector, longest: Detector, size: int, rules: Rules) -> li
 
     Both lengths get one level and one ridge.
     """
-    level = long_level(longest.curve, size)
+    level = level_for(longest.curve, size, LONG)
     shown = (detector.flash.pattern(level * pattern) for pattern in standard_patterns(size))
     parts = np.array([detector.harmonics(pattern) for pattern in shown]) - detector.dark_parts
     return [

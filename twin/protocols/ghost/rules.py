@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from twin.inputs.numbers import number, whole_number
 from twin.protocols.ghost.curve import Curve
 
-_SURELY_DARK = 0.5  # sigmas above the dark reading
+_SURELY_DARK = 0.7  # sigmas above the dark reading
 _RIDGE = 120.0  # over the contrast squared. Chosen by SSIM on simulated buckets of training digits
 
 

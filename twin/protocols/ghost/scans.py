@@ -18,6 +18,8 @@ from twin.protocols.ghost.rules import Rules
 from twin.stimuli.base import Floats
 
 Read = Callable[[Floats], float]
+CARVING, STANDARD, LONG = 2.0, 1.0, 0.6
+"""Knees for `level_for`. Carving must see a lone pixel; a long pattern has little noise, so it can be dim."""
 _CORNER_SHARES = (0.2, 0.3, 0.4, 0.5)  # of the span, which the mean must keep above at each repeat
 _DOUBT_A_LIT_PIXEL, _BETWEEN_CHECKS = 0.2, 8
 
@@ -43,14 +45,9 @@ class Scan:
         self.steps.append((pattern, self.light.copy()))
 
 
-def linear_level(curve: Curve, size: int) -> float:
-    """The tiles' level at which a column with an average share of the object reaches the knee."""
-    return min(1.0, curve.knee * size)
-
-
-def long_level(curve: Curve, size: int) -> float:
-    """Dimmer than `linear_level`, for long patterns: they have less noise, so saturation matters more."""
-    return min(1.0, 0.6 * curve.knee * size)
+def level_for(curve: Curve, size: int, knees: float) -> float:
+    """The tiles' level at which a column with an average share of the object gives `knees` times the knee."""
+    return min(1.0, knees * curve.knee * size)
 
 
 def standard_patterns(size: int) -> list[Mask]:
@@ -71,7 +68,7 @@ def from_buckets(buckets: Floats, together: int = 1, ridge: float = 0.0) -> Scan
 
 
 def standard_scan(read: Read, curve: Curve, size: int, ridge: float = 0.0) -> Scan:
-    level = linear_level(curve, size)
+    level = level_for(curve, size, STANDARD)
     buckets = curve.light([read(level * pattern) for pattern in standard_patterns(size)])
     return from_buckets(buckets, ridge=ridge)
 
@@ -94,7 +91,7 @@ def standard_in_equal_time(
 
 def carving_scan(read: Read, curve: Curve, size: int, rules: Rules, *, filmed: bool = True) -> Scan:
     """Section 2.2.2. Unless it is `filmed`, a column's light is worked out only at its end."""
-    scan, level = Scan(np.zeros((size, size))), linear_level(curve, size)
+    scan, level = Scan(np.zeros((size, size))), level_for(curve, size, CARVING)
     for column in range(size):
         carving = Carving(size)
         while (stripe := carving.next_pattern()) is not None:
