@@ -24,7 +24,7 @@ from twin.rig import Focus, Rig
 from twin.stimuli import Flicker
 
 FREQUENCIES = (6.0, 10.0, 12.0, 15.0)
-_PARTICIPANTS = {"quick": 2, "paper": 32}
+_PARTICIPANTS = {"quick": 1, "paper": 32}
 
 
 def gan_augmentation(

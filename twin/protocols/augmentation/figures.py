@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _ACROSS = 4
+_LEAST_SPAN = 0.1  # of the accuracy axis, so that one window's difference does not fill it
 
 
 def draw_accuracy(accuracy: Floats, plan: Plan, figure: "Figure") -> None:
@@ -27,6 +28,9 @@ def draw_accuracy(accuracy: Floats, plan: Plan, figure: "Figure") -> None:
         for arm, name in enumerate(ARMS.values()):
             places, mean = np.add(PERCENTS, 0.4 * (arm - 1)), accuracy[:, task, arm].mean(axis=0)
             axes.errorbar(places, mean, errors[task, arm], marker="o", markersize=4, label=name)
+        low, high = axes.get_ylim()
+        margin = max(0.0, _LEAST_SPAN - (high - low)) / 2
+        axes.set_ylim(min(low - margin, 1 - _LEAST_SPAN), min(high + margin, 1.005))
         count = len(plan.tasks[task])
         axes.set(title=f"{count} classes; chance is {1 / count:.2f}", xticks=PERCENTS)
         axes.set(xlabel="Training windows replaced (%)", ylabel="Accuracy")
