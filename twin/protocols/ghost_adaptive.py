@@ -22,6 +22,7 @@ DOUBT, MOST_PATTERNS = 5.0, 600
 _CLEARER = (
     'This is carving, as in the thesis. method = "bayesian" gives a clearer picture from fewer patterns.'
 )
+_ALL_CARVED = "Every pixel was carved away, though light passes. Lower the threshold, or raise seconds."
 _OPEN_GROUND = (
     "The object is open at its corners, as a dark shape on a light ground is. Carving needs a dark ground, "
     "so the Bayesian method was used."
@@ -108,6 +109,8 @@ def _adapt(
         scan, used = bayesian_scan(read, curve, size, doubt, most_patterns), "bayesian"
     else:
         scan, used = carving_scan(read, curve, size, rules), "carving"
+    if used == "carving" and not scan.light.any():
+        detector.rig.warn(_ALL_CARVED)
     if not scan.finished:
         detector.rig.warn(f"The picture was still in doubt after most_patterns = {most_patterns}.")
     scan.steps[:0] = spent

@@ -85,6 +85,11 @@ def test_carving_films_each_pattern_and_is_scored_only_afterwards():
     assert scores(result, {}) == {}
 
 
+def test_carving_everything_away_is_reported():
+    result, warnings = run(ghost_adaptive, size=4, sigmas=10.0, retests=0, method="carving", compare=False)
+    assert not result.artefacts["reconstruction"].pixels.any() and "carved away" in warnings[0]
+
+
 def test_a_dark_shape_on_a_light_ground_is_not_carved():
     hidden = np.pad(np.zeros((4, 4)), 2, constant_values=1)
     result, warnings = run(ghost_adaptive, hidden, size=8, compare=False)
@@ -120,11 +125,11 @@ def test_the_network_is_trained_once_and_kept_as_safetensors(monkeypatch, tmp_pa
     monkeypatch.setenv("TWIN_CACHE", str(tmp_path))
     monkeypatch.setitem(ghost.SCHEDULES, "quick", dataclasses.replace(ghost.SCHEDULES["quick"], steps=60))
     monkeypatch.setitem(ghost.EXAMPLES, "quick", 100)
-    result, _ = run(ghost_dnn, "7", objects=1)
+    result, _ = run(ghost_dnn, "7", objects=1, seconds=5.0)
     assert scores(result, {"object": "7"})["correlation"] > 0.4
     assert len(list(tmp_path.glob("networks/ghost-*.safetensors"))) == 1
     monkeypatch.delattr(ghost, "train")
-    assert run(ghost_dnn, "7", objects=1)[0].data["ssim_dnn"][0][1] == pytest.approx(
+    assert run(ghost_dnn, "7", objects=1, seconds=5.0)[0].data["ssim_dnn"][0][1] == pytest.approx(
         result.data["ssim_dnn"][0][1]
     )
 
