@@ -23,6 +23,16 @@ def too_fast_at_the_end(rig):
 
 def elsewhere(rig):
     rig.present(twin.Steady(1, 1)).channel("Fp1")
+
+def by_hand(rig):
+    for _ in range(20):
+        rig.start(twin.Steady(1, 5))
+        rig.wait(0.05)
+        rig.stop()
+        rig.wait(0.05)
+
+def only_checked(rig):
+    rig.check(twin.Flicker(12, 4))
 """
 
 
@@ -44,7 +54,13 @@ def test_it_measures_the_run_and_never_starts_the_light(capfd, monkeypatch):
 
 @pytest.mark.parametrize(
     ("function", "complaint"),
-    [("long", "--accept-flash-risk"), ("too_fast_at_the_end", "2000 Hz"), ("elsewhere", "no channel 'Fp1'")],
+    [
+        ("long", "--accept-flash-risk"),
+        ("by_hand", "quick turns"),
+        ("only_checked", "--accept-flash-risk"),
+        ("too_fast_at_the_end", "2000 Hz"),
+        ("elsewhere", "no channel 'Fp1'"),
+    ],
 )
 def test_it_meets_what_the_run_would_meet(capfd, function, complaint):
     code, found = dry(capfd, function, "--rig", "lab.toml")

@@ -7,7 +7,10 @@ from twin.brain import Subject
 from twin.brain.subject import specs
 from twin.errors import InputError
 from twin.rig import LightSource, Rig
+from twin.rig.clocks import Clock
+from twin.rig.flash_gate import FlashGate
 from twin.rig.journal import Observer
+from twin.rig.sources import Showing
 from twin.stimuli import Steady, Stimulus, Target, Targets
 from twin.virtual.room import Room
 
@@ -15,23 +18,49 @@ _DISPLAYS = ("screen", "projector")
 
 
 def stand_in_for(
-    real: Rig, seed: int, devices: Mapping[str, Any], scene: Mapping[str, Any], observers: Sequence[Observer]
+    real: Rig,
+    seed: int,
+    devices: Mapping[str, Any],
+    scene: Mapping[str, Any],
+    observers: Sequence[Observer],
+    gate: FlashGate | None = None,
 ) -> Rig:
-    """Of `real`, only its layout and its `check` are used, so its light stays off."""
+    """Of `real`, only its layout and its `check` are used, so its light stays off.
+
+    `gate` is told all that a live rig's would be.
+    """
     room = Room(
         _wired_as(real.channels),
         seed=seed,
         devices={"eeg": {"fs": real.fs}, **_light_like(real, devices)},
         scene=scene,
     )
-    return room.rig(observers, lambda light: _CheckedBy(real, light))
+    return room.rig(observers, lambda light: _CheckedBy(real, light, gate, room.clock))
 
 
 class _CheckedBy:
     """A virtual light that takes and refuses what the real one does."""
 
-    def __init__(self, real: Rig, light: LightSource) -> None:
-        self.check, self.optics, self._light = real.check, real.light_optics, light
+    def __init__(self, real: Rig, light: LightSource, gate: FlashGate | None, clock: Clock) -> None:
+        self.optics = real.light_optics
+        self._real, self._light, self._gate, self._clock = real, light, gate, clock
+
+    def check(self, stimulus: Stimulus) -> None:
+        self._real.check(stimulus)
+        if self._gate is not None:
+            self._gate.check(stimulus)
+
+    def show(self, stimulus: Stimulus) -> Showing:
+        self._switch(stimulus)
+        return self._light.show(stimulus)
+
+    def dark(self) -> None:
+        self._switch(None)
+        self._light.dark()
+
+    def _switch(self, stimulus: Stimulus | None) -> None:
+        if self._gate is not None:
+            self._gate.switch(stimulus, self._clock.now())
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._light, name)
