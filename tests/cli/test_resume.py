@@ -5,6 +5,7 @@ import pytest
 
 import twin
 from tests.runner.lab import twin_here
+from twin.runner import EarlierRun
 
 PROTOCOL = """
 import twin
@@ -60,6 +61,14 @@ def test_what_cannot_be_resumed_is_refused(first, capfd, arguments, complaint):
     assert code == 2
     assert complaint in err
     assert not first.with_name("runs").exists()
+
+
+def test_a_live_run_takes_new_checks_and_refuses_another_scene(first):
+    earlier = EarlierRun(first, {"live": True})
+    check = earlier.experiment(None, {"expect.rms.min": 1}, live=True).scenario.expect["rms"]
+    assert (check.min, check.on_hardware) == (1, True)
+    with pytest.raises(twin.InputError, match="had scene"):
+        earlier.experiment(None, {"scene.object": "open"}, live=True)
 
 
 def test_a_finished_run_and_a_damaged_or_absent_checkpoint_are_named(first, capfd):

@@ -3,6 +3,7 @@
 import dataclasses
 import os
 import shutil
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from twin.errors import DeviceError, InputError
 from twin.recordings.formats.run_folder import read_record
 from twin.rig.checkpoints import RESTORED, latest_checkpoints
 from twin.runner.catalogue import user_path
+from twin.runner.live import for_hardware
 from twin.runner.loading import Experiment, load
 from twin.runner.overrides import Overrides
 
@@ -51,15 +53,24 @@ class EarlierRun:
             raise InputError(f"--resume {self.folder}: that run was {advice}.")
         stored = self.folder / "scenario.toml"
         earlier, asked = load(stored), load(scenario or stored, overrides)
-        for key in ("protocol", "seed", "params") if live else _MUST_MATCH:
+        self._check_same(earlier, asked, ("protocol", "seed", "params") if live else _MUST_MATCH)
+        if live:  # its stored scenario has only the real scene, where a scenario's file has the virtual one
+            asked = load(stored, overrides)
+            self._check_same(earlier, asked, ("scene",))
+            checks = for_hardware(asked, overrides).scenario.expect
+            asked = dataclasses.replace(
+                asked, scenario=earlier.scenario.model_copy(update={"expect": checks})
+            )
+        note = f"Resumed from {self.folder}, which keeps the EEG of the sitting before this one."
+        return dataclasses.replace(asked, waived=(*asked.waived, note), live=live)
+
+    def _check_same(self, earlier: Experiment, asked: Experiment, keys: Sequence[str]) -> None:
+        for key in keys:
             if (then := getattr(earlier.scenario, key)) != (now := getattr(asked.scenario, key)):
                 raise InputError(
                     f"--resume {self.folder}: that run had {key} = {then!r:.200}, not {now!r:.200}. "
                     "Leave out the scenario and the changes to it, or start a new run."
                 )
-        chosen = earlier if live else asked  # a live run's stored scenario has only its real scene
-        note = f"Resumed from {self.folder}, which keeps the EEG of the sitting before this one."
-        return dataclasses.replace(chosen, waived=(*chosen.waived, note), live=live)
 
     def hand_over(self, folder: Path) -> dict[str, Any]:
         """Put the checkpoints where the new run, and a replay of it, find them. Gives the record's entry."""
