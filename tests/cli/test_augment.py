@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -11,12 +12,12 @@ from tests.support import real_data
 MAP = "--map 2=10 --map 3=15 --start 0"
 
 
-def write(name, seed=100, trials=4, fs=125.0, channel="Oz"):
+def write(name, seed=100, trials=4, fs=125.0, channel="Oz", classes=((1, 0), (2, 10), (3, 15)), gain=1):
     """Five seconds a trial, with a dead channel beside the live one."""
     rng, lines = np.random.default_rng(seed), [f"time,Cz (uV),{channel} (uV),marker"]
-    for code, hertz in [(1, 0), (2, 10), (3, 15)] * trials:
+    for code, hertz in classes * trials:
         for sample, value in enumerate(material.trial(hertz, rng, 5, fs, size=2)):
-            lines.append(f"{(len(lines) - 1) / fs:.6f},0,{value:.4f},{code * (sample == 1)}")
+            lines.append(f"{(len(lines) - 1) / fs:.6f},0,{gain * value:.4f},{code * (sample == 1)}")
     Path(name).write_text("\n".join(lines))
 
 
@@ -48,6 +49,25 @@ def test_recordings_of_different_rates_are_pooled(augment, monkeypatch):
     assert "2        GAN          1.000" in out
 
 
+def test_each_frequency_may_have_a_file_of_its_own(augment, monkeypatch):
+    material.use_sources(monkeypatch)
+    write("a.csv", classes=[(2, 10)])
+    write("b.csv", classes=[(3, 15)], channel="OZ", seed=101)
+    code, out, err = augment(f"a.csv b.csv {MAP} --repeats 4 --json")
+    assert code == 0, err
+    assert json.loads(out)["trials"] == 8 and "times as large" not in err and "back of the head" not in err
+
+
+def test_an_odd_channel_and_recordings_of_unlike_size_are_warned_of(augment, monkeypatch):
+    material.use_sources(monkeypatch)
+    write("a.csv", trials=2, channel="Ch2")
+    write("b.csv", trials=2, channel="Ch2", seed=101, gain=20)
+    for file in map(Path, ("a.csv", "b.csv")):
+        file.write_text(re.sub(r",0,(.+),", r",\1,0,", file.read_text().replace("Cz", "Ch1")))  # live first
+    code, _, err = augment(f"a.csv b.csv {MAP} --repeats 4")
+    assert code == 0 and "times as large" in err and "back of the head" in err, err
+
+
 def test_a_real_person_is_decoded(augment, monkeypatch):
     material.use_sources(monkeypatch)
     stem = real_data("ssvep-exoskeleton") / "sub-03_ses-1"
@@ -71,12 +91,14 @@ def test_a_real_person_is_decoded(augment, monkeypatch):
         (f"{MAP} --events a --events b", "once for each recording"),
         (f"{MAP} --out eeg.csv", "cannot be written"),
         (f"eeg.csv {MAP}", "the same EEG"),
+        (f"copy.csv {MAP}", "the same EEG"),
         (f"other.csv {MAP}", "has no channel 'Oz'"),
     ],
 )
 def test_bad_input_is_refused_before_any_training(augment, monkeypatch, options, cause):
     material.use_sources(monkeypatch, gan=None, twin=None)
     write("eeg.csv")
+    write("copy.csv", trials=1, gain=1.01)
     write("other.csv", trials=1, channel="O1")
     code, out, err = augment(f"eeg.csv {options}")
     assert (code, out) == (2, "") and cause in err

@@ -71,13 +71,19 @@ def _labelled(recording: Recording, labels: Mapping[Any, Any]) -> list[tuple[int
     return sorted(found, key=lambda trial: trial[0])
 
 
-def _events_named(recording: Recording, code: str) -> list[Event]:
-    events, loose = recording.events, loose_code(code)
-    if not events:
-        raise InputError(f"{recording.source}: has no events. Give the file that holds them with --events.")
-    found = [event for event in events if event.code == code] or [
+def events_with(recording: Recording, code: Any) -> list[Event]:
+    """Those with exactly this code, or else with another spelling of it. There may be none."""
+    events, tidy = recording.events, tidy_code(code)
+    loose = loose_code(tidy)
+    return [event for event in events if event.code == tidy] or [
         event for event in events if loose and loose in (loose_code(event.code), loose_code(event.alias))
     ]
+
+
+def _events_named(recording: Recording, code: str) -> list[Event]:
+    if not recording.events:
+        raise InputError(f"{recording.source}: has no events. Give the file that holds them with --events.")
+    found = events_with(recording, code)
     if not found:
         known = [f"{name!r:.60} ({count}×)" for name, count in recording.event_counts.items()]
         raise InputError(f"{recording.source}: has no event {code!r:.60}. Its codes: {listed(known, 24)}.")
