@@ -28,3 +28,4 @@ def test_real_and_simulated_figures_stay_apart():
     assert "| 0.700 |" in real and "| 0.800 |" in real and "| 0.300 |" in simulated
     means = {(row.basis, round(row.mean, 2)) for row in rows(found) if "GAN" in row.metric}
     assert means == {("simulated", 0.3), ("ssvep-exoskeleton", 0.7)}
+    assert all(row.figure.known_miss for row in rows(found) if row.agrees is False)

@@ -18,6 +18,7 @@ _PUBLISHED = ((0.596, 0.589, 0.573, 0.558), (0.371, 0.301, 0.274, 0.264))  # by 
 _SOURCES = ("Figueiredo et al., Table II (32 people)", "Figueiredo et al., Table III (32 people)")
 _NAMES = ("the GAN", "the fitted twin", "leaving the windows out")
 _LEVEL = 0.05
+_WHY = "The twin is not tuned to this paper, over half of whose people are near chance on dry electrodes."
 
 
 def page(found: Findings) -> str:
@@ -57,7 +58,7 @@ def rows(found: Findings) -> list[Row]:
         classes = len(found.sampled.plan.tasks[task])
         for share, what in ((0, "all real"), (-1, f"{PERCENTS[-1]} % from the GAN")):
             metric = f"accuracy of sampled people, {classes} classes, {what}"
-            published = {"value": _PUBLISHED[task][share], "source": _SOURCES[task]}
+            published = {"value": _PUBLISHED[task][share], "source": _SOURCES[task], "known_miss": _WHY}
             listed.append(
                 Row("gan-augmentation", metric, accuracy[:, 0, share].tolist(), published, "subjects")
             )
