@@ -35,7 +35,7 @@ def command(folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Where
             raise InputError(f"{path}: is there already, and is never overwritten. Choose another FOLDER.")
     for path, text in texts.items():
         write_output(path, text.replace("WHERE-FROM", _where_from()))
-    say(f"Wrote {len(texts)} files into {folder}. In that folder:")
+    say(f"Wrote {len(texts)} files into {folder.absolute()}. In that folder:")
     say("  twin run scenarios/choose.toml\n  pytest --twin-scenarios scenarios")
 
 
