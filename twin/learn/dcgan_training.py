@@ -74,7 +74,7 @@ def _contest(
     # After a head start, small batches would only disturb the statistics that it has settled.
     generator.train(recipe.head_start is None)
     both, place = nn.ModuleList([generator, discriminator]), device()
-    slower = {"params": generator.parameters(), "lr": recipe.generator_rate}
+    slower: dict[str, object] = {"params": generator.parameters(), "lr": recipe.generator_rate}
     optimiser = torch.optim.Adam([slower, {"params": discriminator.parameters()}], _RATE, betas=(0.5, 0.999))
     steady = torch.optim.lr_scheduler.ConstantLR(optimiser, factor=1.0)
     state = TrainingState(both, optimiser, steady, np.random.default_rng(0), repr((recipe, eeg_weight)))

@@ -17,7 +17,7 @@ from twin.protocols.ghost.calibration import calibrate
 from twin.protocols.ghost.flash import DUTY, Flash
 from twin.protocols.ghost.read_out import ReadOut
 from twin.protocols.ghost.rules import Rules
-from twin.protocols.ghost.scans import CARVING, carving_scan, standard_in_equal_time
+from twin.protocols.ghost.scans import CARVING, Scan, carving_scan, standard_in_equal_time
 from twin.protocols.ghost.synthetic import SETTINGS, SIZE, bucket_matrix, simulated_buckets
 from twin.results import Picture, Result, scored_by
 from twin.rig import Rig
@@ -53,7 +53,8 @@ def ghost_dnn(
     (flash := Flash(hertz, seconds, duty, pause_s, channel)).check(rig)
     learn.check_ready(scale)
 
-    scans, standard = [], []
+    scans: list[Scan] = []
+    standard: list[Scan] = []
     for index in steps(range(objects), "Objects"):
         if index:
             rig.next_object()

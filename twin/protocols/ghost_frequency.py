@@ -12,7 +12,7 @@ from twin.protocols.broadband.gallery import gallery
 from twin.protocols.ghost import outcome
 from twin.protocols.ghost.calibration import calibrate
 from twin.protocols.ghost.flash import Flash
-from twin.protocols.ghost.hadamard import checked_size, hadamard, in_column
+from twin.protocols.ghost.hadamard import checked_size, hadamard, in_column, lit
 from twin.protocols.ghost.read_out import Phasors, phasors
 from twin.protocols.ghost.rules import Rules
 from twin.protocols.ghost.scans import LONG, from_buckets, level_for, standard_scan
@@ -114,7 +114,7 @@ def _scan(rig: Rig, flashes: Sequence[Flash], size: int, level: float) -> Phasor
     return np.array(
         [
             [
-                _read(rig, flashes, [level * in_column(stripe, column) for column in group], "pattern")
+                _read(rig, flashes, [lit(in_column(stripe, column), level) for column in group], "pattern")
                 for stripe in hadamard(size)
             ]
             for group in np.arange(size).reshape(-1, len(flashes))

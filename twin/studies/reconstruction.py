@@ -94,6 +94,6 @@ def _each(runs: Sequence[Result], metric: str) -> list[float]:
 
 def _mean_table(runs: Sequence[Result], name: str) -> str:
     tables = [found for run in runs if isinstance(found := run.artefacts[name], Table)]
-    means = np.mean([[row[1:] for row in one.rows] for one in tables], axis=0)
+    means = np.array([[row[1:] for row in one.rows] for one in tables], float).mean(axis=0)
     lines = zip(tables[0].rows, means, strict=True)
     return table(tables[0].columns, [[row[0], *(f"{mean:.3f}" for mean in line)] for row, line in lines])

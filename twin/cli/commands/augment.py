@@ -133,7 +133,7 @@ def _classes(frequencies: dict[str, float], rest: str | None) -> dict[str, float
 def _one_each(events: Sequence[str] | None, files: int) -> Sequence[str | None]:
     if events and len(events) not in (1, files):
         raise InputError(f"--events is given {len(events)} times. Give it once, or once for each recording.")
-    given: list[str | None] = list(events or [None])
+    given: list[str | None] = [*events] if events else [None]
     return given * (files // len(given))
 
 

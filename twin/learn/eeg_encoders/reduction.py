@@ -40,7 +40,8 @@ def fit_reduction(people: Sequence[Array], rows: NDArray[np.intp]) -> Reduction:
         return Reduction(spatial / (means.std() or 1.0), temporal)
     temporal = _whitening(_covariance(noise))
     for _ in range(_TURNS):
-        spatial = _repeating(*((part @ temporal).swapaxes(1, 2) for part in (means, noise)), _COMPONENTS)[0]
+        mean_maps, noise_maps = ((part @ temporal).swapaxes(1, 2) for part in (means, noise))
+        spatial = _repeating(mean_maps, noise_maps, _COMPONENTS)[0]
         filters, axes = _repeating(spatial.T @ means, spatial.T @ noise, _TIME_COURSES)
         temporal = filters @ axes.T
     return Reduction(spatial / (spatial.T @ means @ temporal).std(), temporal)

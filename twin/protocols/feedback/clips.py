@@ -47,7 +47,7 @@ class Clip:
 
     def stills(self) -> Frames:
         """The frame in the middle of each whole second."""
-        return self.footage(np.arange(int(self.seconds)) + 0.5)
+        return self.footage(np.arange(0.5, int(self.seconds), dtype=np.float64))
 
 
 @dataclass(frozen=True, eq=False)

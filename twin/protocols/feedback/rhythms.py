@@ -5,6 +5,7 @@ it as any other, so it leaves ongoing rhythms mixed. Second-order separation set
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from twin.protocols.feedback.listening import BAND_HZ
 from twin.stimuli.base import Floats
@@ -13,7 +14,7 @@ _BAND_WIDTH_HZ, _SHRINKAGE = 2.0, 1e-3
 _ITERATIONS, _SETTLED, _LONGEST_STEP = 150, 1e-3, 0.5
 
 
-def separating_rotation(sources: Floats, fs: float) -> Floats:
+def separating_rotation(sources: NDArray[np.floating], fs: float) -> Floats:
     """(sources, sources): its rows are uncorrelated in every band at once, as far as they can be."""
     return jointly_diagonalising(_band_covariances(sources, fs))
 
@@ -34,7 +35,7 @@ def jointly_diagonalising(covariances: Floats) -> Floats:
     return rotation
 
 
-def _band_covariances(sources: Floats, fs: float) -> Floats:
+def _band_covariances(sources: NDArray[np.floating], fs: float) -> Floats:
     from scipy.fft import next_fast_len, rfft
 
     count = next_fast_len(sources.shape[1], real=True)

@@ -36,6 +36,11 @@ def in_column(stripe: Mask, column: int) -> Mask:
     return pattern
 
 
+def lit(pattern: Mask, level: float = 1.0) -> Floats:
+    """The level of each tile."""
+    return level * pattern.astype(np.float64)
+
+
 def solved(patterns: Mask, buckets: Floats, ridge: float = 0.0) -> Floats:
     """Eq. 2.4, with `ridge` on the diagonal of H Hᵀ. With too few patterns, the least light that fits."""
     shown = patterns.astype(np.float64)

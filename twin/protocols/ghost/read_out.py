@@ -16,8 +16,8 @@ _FLAT = 1e-12  # µV², so that a dead channel divides by something
 def phasors(signals: Floats, fs: float, hertz: ArrayLike) -> Phasors:
     """(..., samples) -> (..., frequencies): the amplitude and phase at each."""
     times = np.arange(signals.shape[-1]) / fs
-    found: Phasors = signals @ np.exp(-2j * np.pi * np.outer(times, np.asarray(hertz))) * 2 / times.size
-    return found
+    waves = np.exp(-2j * np.pi * np.outer(times, np.asarray(hertz)))
+    return np.asarray(signals @ waves * 2 / times.size, np.complex128)
 
 
 def harmonics(signals: Floats, fs: float, hertz: float) -> Phasors:

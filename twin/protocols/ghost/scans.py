@@ -12,7 +12,7 @@ from twin.protocols.ghost.calibration import Calibration
 from twin.protocols.ghost.carving import Carving
 from twin.protocols.ghost.choosing import most_informative
 from twin.protocols.ghost.curve import Curve
-from twin.protocols.ghost.hadamard import Mask, hadamard, in_column, shaded, solved
+from twin.protocols.ghost.hadamard import Mask, hadamard, in_column, lit, shaded, solved
 from twin.protocols.ghost.read_out import ReadOut
 from twin.protocols.ghost.rules import Rules
 from twin.stimuli.base import Floats
@@ -69,7 +69,7 @@ def from_buckets(buckets: Floats, together: int = 1, ridge: float = 0.0) -> Scan
 
 def standard_scan(read: Read, curve: Curve, size: int, ridge: float = 0.0) -> Scan:
     level = level_for(curve, size, STANDARD)
-    buckets = curve.light([read(level * pattern) for pattern in standard_patterns(size)])
+    buckets = curve.light([read(lit(pattern, level)) for pattern in standard_patterns(size)])
     return from_buckets(buckets, ridge=ridge)
 
 
@@ -96,10 +96,10 @@ def carving_scan(read: Read, curve: Curve, size: int, rules: Rules, *, filmed: b
         carving = Carving(size)
         while (stripe := carving.next_pattern()) is not None:
             pattern = in_column(stripe, column)
-            readings = [read(level * pattern)]
+            readings = [read(lit(pattern, level))]
             while (overlaps := rules.verdict(readings, curve)) is None:
                 scan.note(pattern)
-                readings.append(read(1.0 * pattern))
+                readings.append(read(lit(pattern)))
             if overlaps:
                 carving.keep(float(curve.light(readings[0])))
             else:
@@ -116,7 +116,7 @@ def open_ground(read: Read, curve: Curve, size: int) -> tuple[bool, Scan]:
     corners, scan, readings = np.outer(edge, edge), Scan(np.zeros((size, size))), []
     level = min(1.0, 2 * curve.knee / corners.mean())
     for needed in _CORNER_SHARES:
-        readings.append(read(level * corners))
+        readings.append(read(lit(corners, level)))
         scan.note(corners)
         if np.mean(readings) < curve.dark + needed * curve.span:
             return False, scan
@@ -136,7 +136,7 @@ def bayesian_scan(read: Read, curve: Curve, size: int, doubt: float, most_patter
         sure = belief.doubt <= min(doubt, _DOUBT_A_LIT_PIXEL * scan.light.sum()) and scan.light.any()
         checking = sure and scan.patterns >= next_check
         pattern = _ground(scan.light > 0) if checking else most_informative(belief, rng)
-        belief.update(pattern, reading := read(1.0 * pattern))
+        belief.update(pattern, reading := read(lit(pattern)))
         scan.light = belief.picture()
         scan.note(pattern)
         if checking:

@@ -118,10 +118,10 @@ def _draw_map(
     axes, colours = figure.subplots(), [f"C{cluster}" for cluster in clusters]
     pairs = places[: 2 * count].reshape(2, count, 2)
     axes.plot(pairs[..., 0], pairs[..., 1], color="0.8", linewidth=0.4, zorder=0)
-    axes.scatter(*pairs[0].T, s=22, c=colours, marker="o", label="picture")
-    axes.scatter(*pairs[1].T, s=22, c=colours, marker="x", linewidths=1, label="EEG")
+    axes.scatter(pairs[0, :, 0], pairs[0, :, 1], s=22, c=colours, marker="o", label="picture")
+    axes.scatter(pairs[1, :, 0], pairs[1, :, 1], s=22, c=colours, marker="x", linewidths=1, label="EEG")
     if texts is not None:
-        axes.scatter(*places[2 * count :].T, s=22, c="0.2", marker="^", label="text")
+        axes.scatter(places[2 * count :, 0], places[2 * count :, 1], s=22, c="0.2", marker="^", label="text")
     axes.set_axis_off()
     for mark in figure.legend(loc="outside upper right", ncols=3).findobj(PathCollection):
         mark.set_color("0.2")  # the colours stand for clusters

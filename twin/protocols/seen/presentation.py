@@ -141,7 +141,7 @@ def _show(rig: Rig, pictures: PictureSet, design: Design, block: _Block, rows: l
         onsets.append(length + np.rint(frames / rig.light_rate * FS).astype(np.intp))
         stretches.append(_resampled(trial.eeg[rows], rig.fs))
         length += stretches[-1].shape[1]
-    recorded = {
+    recorded: Arrays = {
         "eeg": np.hstack(stretches),
         "onsets": np.concatenate(onsets),
         "order": np.concatenate(block.orders),

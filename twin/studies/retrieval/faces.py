@@ -60,7 +60,7 @@ def held_out_auc(recordings: Sequence[Trials], steps: int | None = None) -> dict
         person = whitened(epochs[:, None], test.epochs.copy(), CHANNELS, fs=1.0)
         validation = np.arange(len(epochs)) < len(others[0].epochs)
         encoder = train_encoder([person.training], _targets(is_face), validation, steps=steps)
-        house, face = encoder.similarity(encoder(person.test), _targets(np.arange(2))).T
+        house, face = encoder.similarity(encoder(person.test), _targets(np.arange(2)).astype(np.float32)).T
         scores = {"ATM-S": face - house, "shrinkage LDA": _lda(person.training[:, 0], is_face, person.test)}
         for name, score in scores.items():
             found.setdefault(name, []).append(float(roc_auc_score(test.is_face, score)))

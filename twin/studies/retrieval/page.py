@@ -58,7 +58,7 @@ def _retrieval(found: Findings) -> list[str]:
         for model in MAIN
     ]
     chance = [k / (ways or candidates) for k, ways in _SCORES.values()]
-    rows += [[name, "ATM-S", *values] for name, values in _PEOPLE.items()]
+    rows += [[name, "ATM-S", *map(str, values)] for name, values in _PEOPLE.items()]
     return [
         f"{found.training_pictures} training pictures are shown {DESIGN.training_repeats} times, and "
         f"{candidates} of other categories {DESIGN.test_repeats} times, in sequences of {DESIGN.sequence}. "
