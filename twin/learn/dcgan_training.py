@@ -74,8 +74,11 @@ def _contest(
     # After a head start, small batches would only disturb the statistics that it has settled.
     generator.train(recipe.head_start is None)
     both, place = nn.ModuleList([generator, discriminator]), device()
-    slower: dict[str, object] = {"params": generator.parameters(), "lr": recipe.generator_rate}
-    optimiser = torch.optim.Adam([slower, {"params": discriminator.parameters()}], _RATE, betas=(0.5, 0.999))
+    groups: list[dict[str, object]] = [
+        {"params": generator.parameters(), "lr": recipe.generator_rate},
+        {"params": discriminator.parameters()},
+    ]
+    optimiser = torch.optim.Adam(groups, _RATE, betas=(0.5, 0.999))
     steady = torch.optim.lr_scheduler.ConstantLR(optimiser, factor=1.0)
     state = TrainingState(both, optimiser, steady, np.random.default_rng(0), repr((recipe, eeg_weight)))
     pictures = _coloured(tensor(training_set(), place))

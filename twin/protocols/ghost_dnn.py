@@ -13,7 +13,7 @@ from twin.inputs.progress import steps
 from twin.learn import Scale
 from twin.protocols.broadband.gallery import gallery
 from twin.protocols.ghost import outcome
-from twin.protocols.ghost.calibration import calibrate
+from twin.protocols.ghost.calibration import Detector, calibrate
 from twin.protocols.ghost.flash import DUTY, Flash
 from twin.protocols.ghost.read_out import ReadOut
 from twin.protocols.ghost.rules import Rules
@@ -53,7 +53,7 @@ def ghost_dnn(
     (flash := Flash(hertz, seconds, duty, pause_s, channel)).check(rig)
     learn.check_ready(scale)
 
-    scans: list[Scan] = []
+    scans: list[tuple[int, Scan, Detector]] = []
     standard: list[Scan] = []
     for index in steps(range(objects), "Objects"):
         if index:
