@@ -1,3 +1,5 @@
+import shutil
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -44,11 +46,24 @@ def write_folder(folder, counts):
 
 
 def test_no_file_is_in_two_parts(tmp_path):
-    files, _ = read_files(write_folder(tmp_path, {"Cats": 7, "dogs": 3, "owls": 4}), 32, 6.0, 3)
-    library = Library(32, 6.0, 20.0, files=files)
+    write_folder(tmp_path, {"Cats": 7, "dogs": 3, "owls": 4})
+    shutil.copy(tmp_path / "dogs/0.png", tmp_path / "dogs/0 (1).png")
+    files = read_files(tmp_path, 32, 6.0, 3)
+    assert "0 (1).png" in files.warnings[0]
+    library = Library(32, 6.0, 20.0, files=files.frames)
     shown = [{clip.stills()[0].tobytes() for clip in library.playlist(part, 30)} for part in Part]
     assert sum(map(len, shown)) == len(set.union(*shown)) == 14
     assert library.named("categories", ["OWLS", "cats"]) == ("Cats", "owls")
+
+
+def test_a_file_that_flashes_is_refused_by_name_before_any_light(tmp_path, monkeypatch):
+    dark, bright = (Image.new("L", (40, 30), level) for level in (0, 255))
+    write_folder(tmp_path, {"a": 3, "b": 3})
+    dark.save(tmp_path / "b/strobe.gif", save_all=True, append_images=[bright, dark] * 9, duration=100)
+    with twin.virtual_rig(devices={"screen": {}}) as rig:
+        monkeypatch.setattr(rig, "check", FlashGate(Optics(rate=60.0)).check)
+        with pytest.raises(twin.InputError, match=r"b/strobe\.gif: Flash hazard"):
+            open_library(rig, "paper", tmp_path, 40.0, 0, 3)
 
 
 def test_a_short_video_turns_back_without_a_cut():
@@ -68,7 +83,7 @@ def test_a_short_video_turns_back_without_a_cut():
 
 @pytest.mark.parametrize(
     ("counts", "words"),
-    [({"a": 3, "b": 3}, "has 2 categories"), ({"a": 3, "b": 2, "c": 3}, "'b' needs at least 3 files")],
+    [({"a": 3}, "categories and has 1"), ({"a": 3, "b": 2}, "'b' needs at least 3 files")],
 )
 def test_too_little_material_is_refused(tmp_path, counts, words):
     with pytest.raises(twin.InputError, match=words):

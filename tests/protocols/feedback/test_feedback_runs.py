@@ -124,10 +124,10 @@ def test_a_clip_with_a_gap_is_excluded_and_the_others_keep_their_places():
 def test_a_group_on_a_users_pictures(tmp_path):
     from PIL import Image
 
-    for name, colour in (("dusk", (90, 40, 20)), ("sea", (20, 90, 160))):
+    for name, colour in (("dusk", (90, 40)), ("sea", (20, 90))):
         (tmp_path / name).mkdir()
         for number in range(2):
-            Image.new("RGB", (40, 30 + number), colour).save(tmp_path / name / f"{number}.jpg")
+            Image.new("RGB", (40, 30), (*colour, 20 + 70 * number)).save(tmp_path / name / f"{number}.jpg")
     (tmp_path / "notes.txt").write_text("no picture")
     with twin.virtual_rig(devices=SCREEN) as rig:
         result = video_categories(rig, clips=6, participants=2, folder=tmp_path, break_s=0)

@@ -2,9 +2,11 @@
 
 import enum
 import functools
+import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -107,25 +109,47 @@ class Library:
         return Video(clip.footage(times), self.fps, width_deg=self.width_deg)
 
 
-def read_files(folder: Path, side: int, fps: float, parts: int) -> tuple[dict[str, list[Frames]], list[str]]:
-    """The frames by category, and what was passed over. It needs `parts` categories, and files in each."""
+class Files(NamedTuple):
+    """`frames` and `paths` are by category, in the same order."""
+
+    frames: dict[str, list[Frames]]
+    paths: dict[str, list[str]]
+    warnings: list[str]
+
+
+def read_files(folder: Path, side: int, fps: float, parts: int) -> Files:
+    """Each category needs a file for each of the `parts`. A copy is left out, or it could be in two."""
     found = read_categories(folder, side, fps=fps, seconds=CLIP_S[1], per_category=_MOST_FILES)
-    if not parts <= len(found.names) <= MOST_CATEGORIES:
+    if not 2 <= len(found.names) <= MOST_CATEGORIES:
         raise InputError(
-            f"{folder}: has {len(found.names)} categories, and this needs {parts} to {MOST_CATEGORIES}. "
+            f"{folder}: needs 2 to {MOST_CATEGORIES} categories and has {len(found.names)}. "
             "Give one subfolder for each."
         )
-    files = {
-        name: [found.clips[index] for index in np.flatnonzero(found.labels == label)]
-        for label, name in enumerate(found.names)
-    }
-    for name, own in files.items():
+    copies = _copies(found.clips)
+    files = Files({}, {}, [])
+    for label, name in enumerate(found.names):
+        own = [index for index in np.flatnonzero(found.labels == label).tolist() if index not in copies]
         if len(own) < parts:
             raise InputError(
-                f"{folder}: {name!r} needs at least {parts} files and has {len(own)}, since what is tested "
-                "must not have been trained on. Add more, or cut a long video into several."
+                f"{folder}: {name!r} needs at least {parts} files that differ and has {len(own)}, since what "
+                "is tested must not have been trained on. Add more, or cut a long video into several."
             )
-    return files, list(found.skipped)
+        files.frames[name], files.paths[name] = [found.clips[k] for k in own], [found.files[k] for k in own]
+    if skipped := found.skipped:
+        files.warnings.append(f"{len(skipped)} files or folders were passed over, such as {skipped[0]}.")
+    if copies:
+        copy, original = (found.files[index] for index in min(copies.items()))
+        files.warnings.append(
+            f"{len(copies)} copies were left out, such as {copy}, which repeats {original}."
+        )
+    return files
+
+
+def _copies(clips: Sequence[Frames]) -> dict[int, int]:
+    """The index of each clip that repeats an earlier one pixel for pixel, and of that one."""
+    seen: dict[bytes, int] = {}
+    firsts = [seen.setdefault(hashlib.sha256(clip.tobytes()).digest(), k) for k, clip in enumerate(clips)]
+    return {index: first for index, first in enumerate(firsts) if first != index}
 
 
 def _generated(name: str, key: list[int], side: int, times: Floats) -> Frames:

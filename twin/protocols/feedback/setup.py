@@ -41,27 +41,32 @@ def open_library(
     check_choice("scale", scale, Scale)
     electrodes(rig)
     size, seed = SIZES[scale], whole_number("clip_seed", seed, 0, limits.SEED)
-    fps, files = min(size.fps, rig.light_rate), None
-    if folder is not None:
-        files, skipped = read_files(Path(folder), size.side, fps, parts)
-        if skipped:
-            rig.warn(f"{folder}: {len(skipped)} files or folders were passed over, such as {skipped[0]}.")
-    library = Library(size.side, fps, width_deg, seed, files, parts)
-    _check_clips(rig, library, folder)
+    library = Library(size.side, min(size.fps, rig.light_rate), width_deg, seed, parts=parts)
+    rig.check(Image(np.zeros((library.side, library.side)), 1, width_deg=width_deg))
+    if folder is None:
+        titles = {
+            name: [f"Generated clip {place + 1} of {name!r}" for place in range(_GRADED_EACH)]
+            for name in library.names
+        }
+    else:
+        files = read_files(Path(folder), library.side, library.fps, parts)
+        for warning in files.warnings:
+            rig.warn(f"{folder}: {warning}")
+        library = dataclasses.replace(library, files=files.frames)
+        titles = {name: [f"{folder}: {path}" for path in own] for name, own in files.paths.items()}
+    _check_clips(rig, library, titles)
     return library
 
 
-def _check_clips(rig: Rig, library: Library, folder: Path | None) -> None:
+def _check_clips(rig: Rig, library: Library, titles: dict[str, list[str]]) -> None:
     """A clip that the flash gate refuses must not end the session halfway."""
-    rig.check(Image(np.zeros((library.side, library.side)), 1, width_deg=library.width_deg))
     for name in steps(library.names, "Checking the clips"):
-        for place in range(len(library.files[name]) if library.files else _GRADED_EACH):
+        for place, title in enumerate(titles[name]):
             clip = library.clip(Part(place % library.parts), name, place // library.parts)
             try:
                 rig.check(library.video(dataclasses.replace(clip, seconds=CLIP_S[1])))
             except InputError as error:
-                which = f"{folder}: file" if folder else "Generated clip"
-                raise InputError(f"{which} {place + 1} of {name!r}: {error}") from None
+                raise InputError(f"{title}: {error}") from None
 
 
 def checked_clips(key: str, count: int, categories: int) -> int:
