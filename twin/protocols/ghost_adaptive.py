@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, Literal
 
+import numpy as np
+
 from twin.errors import InputError
 from twin.inputs.choices import check_choice
 from twin.inputs.numbers import number, whole_number
@@ -13,7 +15,7 @@ from twin.protocols.ghost.flash import DUTY, Flash
 from twin.protocols.ghost.hadamard import checked_size
 from twin.protocols.ghost.read_out import ReadOut
 from twin.protocols.ghost.rules import Rules
-from twin.protocols.ghost.scans import Scan, bayesian_scan, carving_scan, open_ground, standard_in_equal_time
+from twin.protocols.ghost.scans import Scan, bayesian_scan, carving_scan, probe_ground, standard_in_equal_time
 from twin.results import Result, scored_by
 from twin.rig import Rig
 
@@ -23,9 +25,9 @@ _CLEARER = (
     'This is carving, as in the thesis. method = "bayesian" gives a clearer picture from fewer patterns.'
 )
 _ALL_CARVED = "Every pixel was carved away, though light passes. Lower the threshold, or raise seconds."
-_OPEN_GROUND = (
-    "The object is open at its corners, as a dark shape on a light ground is. Carving needs a dark ground, "
-    "so the Bayesian method was used."
+_LIGHT_GROUND = (
+    "Light passes all around the object's edge, so the Bayesian method looked for a dark shape on a light "
+    "ground. That is slow, and fails on a grey ground. A white shape on pure black is imaged best."
 )
 
 
@@ -99,19 +101,16 @@ def _adapt(
     detector: Detector, method: Method, size: int, rules: Rules, doubt: float, most_patterns: int
 ) -> tuple[Scan, str]:
     read, curve = detector.read, detector.curve
-    is_open, spent = False, []
-    if method == "auto":
-        is_open, probe = open_ground(read, curve, size)
-        spent = probe.steps
-    if is_open:
-        detector.rig.warn(_OPEN_GROUND)
-    if method == "bayesian" or is_open:
-        scan, used = bayesian_scan(read, curve, size, doubt, most_patterns), "bayesian"
+    ground, probe = ("dark", Scan(np.zeros(0))) if method == "carving" else probe_ground(read, curve, size)
+    if negative := ground == "light":
+        detector.rig.warn(_LIGHT_GROUND)
+    if method == "bayesian" or ground != "dark":
+        scan, used = bayesian_scan(read, curve, size, doubt, most_patterns, negative), "bayesian"
     else:
         scan, used = carving_scan(read, curve, size, rules), "carving"
     if used == "carving" and not scan.light.any():
         detector.rig.warn(_ALL_CARVED)
     if not scan.finished:
         detector.rig.warn(f"The picture was still in doubt after most_patterns = {most_patterns}.")
-    scan.steps[:0] = spent
+    scan.steps[:0] = probe.steps
     return scan, used

@@ -90,10 +90,11 @@ def test_carving_everything_away_is_reported():
     assert not result.artefacts["reconstruction"].pixels.any() and "carved away" in warnings[0]
 
 
-def test_a_dark_shape_on_a_light_ground_is_not_carved():
+@pytest.mark.parametrize("method", ["auto", "bayesian"])
+def test_a_dark_shape_on_a_light_ground_is_imaged_as_one(method):
     hidden = np.pad(np.zeros((4, 4)), 2, constant_values=1)
-    result, warnings = run(ghost_adaptive, hidden, size=8, compare=False)
-    assert result.metrics["method"] == "bayesian" and "dark ground" in warnings[0]
+    result, warnings = run(ghost_adaptive, hidden, method=method, size=8, compare=False)
+    assert result.metrics["method"] == "bayesian" and "light ground" in warnings[0]
     assert scores(result, {"object": hidden})["correlation"] > 0.6
 
 

@@ -16,7 +16,7 @@ from twin.protocols.ghost.curve import Curve, fit_curve
 from twin.protocols.ghost.hadamard import SIZES, hadamard
 from twin.protocols.ghost.read_out import harmonics, matched_filter, noise, parts
 from twin.protocols.ghost.rules import Rules
-from twin.protocols.ghost.scans import bayesian_scan, carving_scan, open_ground, standard_scan
+from twin.protocols.ghost.scans import bayesian_scan, carving_scan, probe_ground, standard_scan
 from twin.protocols.ghost.synthetic import simulated_detector
 from twin.rig.drawn_objects import BUNDLED
 
@@ -150,6 +150,17 @@ def test_the_prior_is_a_distribution_over_pictures():
     assert np.exp(prior.log_chances()[prior.codes(pictures)].sum(axis=(1, 2))).sum() == pytest.approx(1)
 
 
-def test_only_a_light_ground_is_open():
-    assert open_ground(*noisy(1 - BUNDLED["7"], 8), 16)[0]
-    assert not open_ground(*noisy(BUNDLED["7"], 8), 16)[0]
+@pytest.mark.parametrize(
+    ("picture", "ground"), [(BUNDLED["7"], "dark"), (np.eye(16), "mixed"), (1 - BUNDLED["7"], "light")]
+)
+def test_the_ground_is_told_from_the_edge(picture, ground):
+    assert probe_ground(*noisy(picture, 8), 16)[0] == ground
+
+
+def test_a_dark_stroke_that_leaks_light_is_found_on_a_light_ground():
+    """In full light, a pixel that is a third open reads almost as an open one does."""
+    picture = 1 - 0.7 * BUNDLED["T"]
+    curve = Curve(0, 5, 0.25 / picture.sum(), 1, 1.1)
+    read = simulated_detector(curve, picture, np.random.default_rng(100))
+    scan = bayesian_scan(read, curve, 8, 1, 300, negative=True)
+    assert scan.finished and np.sum(scan.picture != (picture > 0.5)) <= 3

@@ -14,11 +14,12 @@ def most_informative(belief: Belief, rng: np.random.Generator) -> Mask:
     """Of some hundreds of candidates, the one whose reading removes most of the pixels' summed variance."""
     candidates, crowd = _candidates(belief.chances, belief.size, rng), belief.crowd.astype(np.float32)
     overlaps = (candidates.astype(np.float32) @ crowd).astype(np.intp)  # (candidates, pictures)
-    mean, sigma = belief.expected()
-    readings = mean.astype(np.float32)[overlaps]
+    areas, kinds = np.unique(candidates.sum(axis=1), return_inverse=True)
+    mean, sigma = (table[kinds[:, None], overlaps] for table in belief.expected(areas, belief.levels(areas)))
+    readings = mean.astype(np.float32)
     readings -= readings.mean(axis=1, keepdims=True)
     covariances = readings @ crowd.T / crowd.shape[1]
-    removed = np.sum(covariances**2, axis=1) / np.mean(readings**2 + sigma[overlaps] ** 2, axis=1)
+    removed = np.sum(covariances**2, axis=1) / np.mean(readings**2 + sigma**2, axis=1)
     best: Mask = candidates[np.argmax(removed)]
     return best.reshape(belief.size, belief.size)
 

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -18,9 +19,10 @@ from twin.protocols.ghost.rules import Rules
 from twin.stimuli.base import Floats
 
 Read = Callable[[Floats], float]
+Ground = Literal["dark", "mixed", "light"]
 CARVING, STANDARD, LONG = 2.0, 1.0, 0.6
 """Knees for `level_for`. Carving must see a lone pixel; a long pattern has little noise, so it can be dim."""
-_CORNER_SHARES = (0.2, 0.3, 0.4, 0.5)  # of the span, which the mean must keep above at each repeat
+_GROUND_SHARES = (0.2, 0.3, 0.4, 0.5)  # of the span, which the mean must keep above at each repeat
 _DOUBT_A_LIT_PIXEL, _BETWEEN_CHECKS = 0.2, 8
 
 
@@ -110,34 +112,46 @@ def carving_scan(read: Read, curve: Curve, size: int, rules: Rules, *, filmed: b
     return scan
 
 
-def open_ground(read: Read, curve: Curve, size: int) -> tuple[bool, Scan]:
-    """Whether light passes the corners, as it does around a dark shape on a light ground."""
-    edge = np.abs(np.arange(size) - (size - 1) / 2) > 0.375 * size - 0.5
-    corners, scan, readings = np.outer(edge, edge), Scan(np.zeros((size, size))), []
-    level = min(1.0, 2 * curve.knee / corners.mean())
-    for needed in _CORNER_SHARES:
-        readings.append(read(lit(corners, level)))
-        scan.note(corners)
+def probe_ground(read: Read, curve: Curve, size: int) -> tuple[Ground, Scan]:
+    """It is dark if the corners stop the light, and light if the middles of the sides pass it as well."""
+    from_middle, scan = np.abs(np.arange(size) - (size - 1) / 2), Scan(np.zeros((size, size)))
+    edge, middle = from_middle > 0.375 * size - 0.5, from_middle < 0.125 * size + 0.5
+    if not _passes(read, curve, np.outer(edge, edge), scan):
+        return "dark", scan
+    sides = np.outer(edge, middle) | np.outer(middle, edge)
+    return "light" if _passes(read, curve, sides, scan) else "mixed", scan
+
+
+def _passes(read: Read, curve: Curve, place: Mask, scan: Scan) -> bool:
+    level, readings = min(1.0, 2 * curve.knee / place.mean()), []
+    for needed in _GROUND_SHARES:
+        readings.append(read(lit(place, level)))
+        scan.note(place)
         if np.mean(readings) < curve.dark + needed * curve.span:
-            return False, scan
-    return True, scan
+            return False
+    return True
 
 
-def bayesian_scan(read: Read, curve: Curve, size: int, doubt: float, most_patterns: int) -> Scan:
+def bayesian_scan(
+    read: Read, curve: Curve, size: int, doubt: float, most_patterns: int, negative: bool = False
+) -> Scan:
     """Show the most informative pattern, until no more than `doubt` pixels are expected to be wrong.
 
-    A few unlucky readings can leave a belief sure of too little. So it must also be sure of most of what it
-    has lit, and the ground away from the picture must then read as dark.
+    A few unlucky readings can leave a belief sure of too little. So it must also be sure of most of its
+    shape, and the ground away from that must then read as dark. A `negative` has a light ground, on which a
+    missed stroke would not show, so it gets at least as many patterns as there are pixels.
     """
     rng = np.random.default_rng(0)
-    belief, scan = Belief(size, curve, rng), Scan(np.zeros((size, size)), finished=False)
-    next_check = 0
+    belief, scan = Belief(size, curve, rng, negative), Scan(np.zeros((size, size)), finished=False)
+    shape, next_check = np.zeros((size, size), bool), 0
     while not scan.finished and scan.patterns < most_patterns:
-        sure = belief.doubt <= min(doubt, _DOUBT_A_LIT_PIXEL * scan.light.sum()) and scan.light.any()
-        checking = sure and scan.patterns >= next_check
-        pattern = _ground(scan.light > 0) if checking else most_informative(belief, rng)
-        belief.update(pattern, reading := read(lit(pattern)))
-        scan.light = belief.picture()
+        sure = belief.doubt <= min(doubt, _DOUBT_A_LIT_PIXEL * shape.sum()) and shape.any()
+        if sure and negative and scan.patterns >= size**2:
+            return Scan(scan.light, scan.steps)
+        checking = sure and not negative and scan.patterns >= next_check
+        pattern = _ground(shape) if checking else most_informative(belief, rng)
+        belief.update(pattern, reading := read(lit(pattern, float(belief.levels(pattern.sum())))))
+        shape, scan.light = belief.shape(), belief.picture()
         scan.note(pattern)
         if checking:
             scan.finished = reading < curve.dark + curve.span / 2
