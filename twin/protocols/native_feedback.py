@@ -9,7 +9,8 @@ from twin import learn
 from twin.errors import InputError
 from twin.inputs.numbers import number, whole_number
 from twin.learn import Scale
-from twin.protocols.feedback.clips import Library, Part
+from twin.protocols.common.trials import check_session
+from twin.protocols.feedback.clips import TURN_S, Library, Part
 from twin.protocols.feedback.features import STEP_S, components_of
 from twin.protocols.feedback.pairs import best_three
 from twin.protocols.feedback.setup import MOST_CLIPS, SIZES, WIDTH_DEG, checked_clips, open_library
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from twin.protocols.feedback.model import ImageModel, PersonModel
 
 _PAPER_CLIPS_EACH = 25
+_TRUSTED_JUDGE = 0.9
 
 
 def native_feedback(
@@ -70,11 +72,13 @@ def native_feedback(
     vgg = teaching.read_vgg(vgg_file, vgg_hub)
     images = None if decoder is None else model.ImageModel.read(decoder)
     fixed = _fixed_categories(library, categories, images)
+    pool = fixed or library.for_feedback
+    clips = checked_clips("clips", _PAPER_CLIPS_EACH * len(pool) if clips is None else clips, len(pool))
+    shown = feedback_clips + (2 * clips if mapper is None else 0)
+    _check_length(shown, 2 * rounds * len(fixed or pool[:3]), imagery_s, break_s)
     if images is not None and mapper is not None:
         person = model.PersonModel.read(mapper, images, rig)
     else:
-        pool = fixed or library.for_feedback
-        clips = checked_clips("clips", _PAPER_CLIPS_EACH * len(pool) if clips is None else clips, len(pool))
         recordings = record_twice(rig, library, clips, pool, break_s)
         components = components_of(recordings[0], size.components, by_spectra)
         names = fixed or best_three(survey(recordings, pool, components).pairs)
@@ -94,6 +98,10 @@ def native_feedback(
 
 def _steps(key: str, steps: int | None) -> int | None:
     return None if steps is None else whole_number(key, steps, 1, 10_000_000)
+
+
+def _check_length(clips: int, cues: int, cue_s: float, break_s: float) -> None:
+    check_session(clips + cues, (clips * TURN_S + cues * cue_s + break_s) / (clips + cues))
 
 
 def _check_sources(
@@ -153,5 +161,15 @@ def _result(
         artefacts["imagery"] = showcase.film(imagined["imagery"], library, person, caption)
     artefacts["confusions"] = showcase.confusions(dict(scored), names)
     artefacts |= {"decoder": person.images.weights(), "mapper": person.weights()}
-    note = f"Guessing would give an accuracy of {1 / len(names):.2f}. The pictures are model-labelled."
-    return Result({**metrics, "categories": ", ".join(names)}, artefacts, [note])
+    notes = _notes(len(names), metrics["judge_accuracy"])
+    return Result({**metrics, "categories": ", ".join(names)}, artefacts, notes)
+
+
+def _notes(categories: int, judge_accuracy: float) -> list[str]:
+    notes = [f"Guessing would give an accuracy of {1 / categories:.2f}. The pictures are model-labelled."]
+    if judge_accuracy < _TRUSTED_JUDGE:
+        notes.append(
+            f"The judge knows only {judge_accuracy:.0%} of real frames, so the metrics say little about the "
+            "feedback. Give more files, or categories that differ more in colour and layout."
+        )
+    return notes

@@ -8,7 +8,7 @@ from twin.inputs.numbers import number, whole_number
 from twin.learn import Scale
 from twin.protocols.common.trials import check_session
 from twin.protocols.feedback import tables
-from twin.protocols.feedback.clips import CLIP_S, GAP_S
+from twin.protocols.feedback.clips import TURN_S
 from twin.protocols.feedback.features import components_of
 from twin.protocols.feedback.pairs import best_three
 from twin.protocols.feedback.setup import SIZES, WIDTH_DEG, checked_clips, open_library
@@ -36,7 +36,7 @@ def video_categories(
     library = open_library(rig, scale, folder, width_deg, clip_seed, parts=2)
     clips, size = checked_clips("clips", clips, len(library.names)), SIZES[scale]
     break_s = number("break_s", size.break_s if break_s is None else break_s, 0, 3600)
-    check_session(2 * participants * clips, (sum(CLIP_S) + sum(GAP_S)) / 2 + break_s / (2 * clips))
+    check_session(2 * participants * clips, TURN_S + break_s / (2 * clips))
 
     surveys = []
     for seat in range(1, participants + 1):

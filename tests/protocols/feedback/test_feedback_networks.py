@@ -7,6 +7,7 @@ import twin
 from tests.protocols.feedback import people
 from twin.learn.feedback import autoencoder, judge
 from twin.learn.feedback.autoencoder import SHAPES, Autoencoder, Shape
+from twin.learn.feedback.models import draw
 from twin.learn.feedback.pretrained import vgg_from_file, vgg_from_hub
 from twin.learn.training import Schedule, apply
 from twin.protocols.feedback import teaching
@@ -120,6 +121,16 @@ def test_the_picture_is_of_the_category_in_the_rhythms(person, odds):
     heard = [Heard(recording.heard.signal[:, :end], recording.heard.damaged[:end]) for end in ends]
     answers = odds([Painter(person)(so_far).picture for so_far in heard]).argmax(axis=1)
     assert np.mean(answers == [people.NAMES.index(clip.category) for clip in recording.clips]) > 0.8
+
+
+def test_the_category_holds_while_the_rhythms_do(person, odds):
+    recording, flickers = people.recorded(1, clips=9)[0], 0
+    for clip, onset in zip(recording.clips, recording.onsets, strict=True):
+        times = np.arange(3, clip.seconds, 0.1)
+        sequences = person.features.sequences(recording.heard, onset + (times * people.FS).astype(int), 5)
+        pictures = [draw(person.images.network.decoder, z) for z in apply(person.mapper, sequences)]
+        flickers += np.count_nonzero(np.diff(odds(pictures)[:, :-1].argmax(axis=1)))
+    assert flickers <= 2  # among some 400 pictures
 
 
 def test_damaged_eeg_gives_a_picture_between_the_clusters(person):

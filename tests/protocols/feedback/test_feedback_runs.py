@@ -1,11 +1,13 @@
 """Both protocols from end to end, at sizes too small to decode anything. The scenarios show that they do."""
 
 import json
+import operator
 from pathlib import Path
 
 import numpy as np
 import pytest
 import tomli_w
+from PIL import Image
 
 import twin
 from tests.hardware.far_light import wait_for
@@ -55,6 +57,14 @@ def test_the_decoded_picture_is_on_the_screen_only_in_imagery_with_feedback(run)
     assert {"watching.webp", "imagery.webp", "clusters.png"} <= {path.name for path in run.iterdir()}
 
 
+def test_no_clip_follows_another_without_a_gap(run):
+    calls = [json.loads(line).get("words", "") for line in (run / "calls.jsonl").read_text().splitlines()]
+    videos = [
+        words.startswith("show a video") for words in calls if words.startswith(("show", "turn", "stop"))
+    ]
+    assert sum(videos) == 16 and not any(map(operator.and_, videos, videos[1:]))
+
+
 def test_a_replay_draws_the_very_same_pictures(run, tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     code, out, _ = twin_here(capfd, "replay", run, "--json")
@@ -79,6 +89,7 @@ def test_saved_networks_need_no_calibration_and_are_saved_again_unchanged(run):
         ({"vgg_hub": "owner/vgg"}, {}, "only one of"),
         ({"categories": ("shapes", "faces")}, {}, "it draws faces, motion"),
         ({"categories": ("face", "motion")}, {}, "Did you mean 'faces'"),
+        ({"imagery_rounds": 100, "imagery_s": 600}, {}, "limit of 48 hours"),
         ({}, {"channels": ["O1"]}, "lacks: Oz"),
         ({}, {"fs": 256}, "samples at 256 Hz"),
     ],
@@ -121,9 +132,30 @@ def test_a_clip_with_a_gap_is_excluded_and_the_others_keep_their_places():
     )
 
 
-def test_a_group_on_a_users_pictures(tmp_path):
-    from PIL import Image
+def test_a_resumed_run_takes_its_recording_from_the_checkpoint(run, monkeypatch):
+    library, kept = Library(64, 6.0, 20.0), dict(np.load(run / "checkpoints/first-recording-1.npz"))
+    clips = library.playlist(Part.TRAINING, 6, ["faces", "motion"])
+    with twin.virtual_rig(devices=SCREEN) as rig:
+        monkeypatch.setattr(rig, "restored", {"first": kept}.get)
+        assert np.array_equal(record(rig, library, clips, "first", 60).heard.signal, kept["signal"])
+        with pytest.raises(twin.InputError, match="other clips"):
+            record(rig, library, clips[::-1], "first")
+        assert rig.now == 0
 
+
+def test_a_judge_that_fails_on_a_users_files_is_owned_up_to(run, tmp_path):
+    for name, reds in (("faces", (40, 50, 200)), ("motion", (210, 220, 30))):  # the last looks like the other
+        (tmp_path / name).mkdir()
+        for number, red in enumerate(reds):
+            Image.new("RGB", (40, 30), (red, 90, 250 - red)).save(tmp_path / name / f"{number}.png")
+    with twin.virtual_rig(devices=SCREEN) as rig:
+        result = native_feedback(
+            rig, folder=tmp_path, feedback_clips=1, imagery_rounds=0, updates_hz=1, **saved(run)
+        )
+    assert "The judge knows only 0% of real frames" in result.notes[-1]
+
+
+def test_a_group_on_a_users_pictures(tmp_path):
     for name, colour in (("dusk", (90, 40)), ("sea", (20, 90))):
         (tmp_path / name).mkdir()
         for number in range(2):

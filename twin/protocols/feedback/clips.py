@@ -18,6 +18,8 @@ from twin.stimuli import Video
 from twin.stimuli.base import Floats
 
 CLIP_S, GAP_S = (6.0, 10.0), (1.0, 3.0)
+TURN_S = (sum(CLIP_S) + sum(GAP_S)) / 2
+"""The mean length of a clip with its gap."""
 MOST_CATEGORIES = 12
 GENERATED = {
     "shapes": textures.shapes,

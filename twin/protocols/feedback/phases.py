@@ -30,6 +30,7 @@ def watch(rig: Rig, loop: Loop, library: Library, clips: Sequence[Clip]) -> list
 
 def remind(rig: Rig, loop: Loop, library: Library, names: Sequence[str]) -> None:
     """Give each category its name, over one of its training clips."""
+    _rest(rig, loop)  # or the clip before would be remembered under the first name
     for name in names:
         clip = library.clip(Part.TRAINING, name, 0)
         video = library.video(clip)

@@ -19,7 +19,7 @@ from twin.stimuli.base import Floats
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_FILM_S, _FILM_FPS, _MOMENTS = 40.0, 10.0, 10
+_FILM_S, _FILM_FPS, _MOMENTS = 40.0, 10.0, 8
 
 
 def film(episodes: Sequence[Episode], library: Library, model: PersonModel, caption: str) -> Film:
@@ -39,8 +39,10 @@ def last_moments(episodes: Sequence[Episode], model: PersonModel) -> Picture:
     chosen = [(episode.clip, episode) for episode in episodes if episode.clip][:_MOMENTS]
     above = [clip.footage(np.array(episode.times[-1:]))[0] for clip, episode in chosen]
     below = _pictures(model, [episode.latents[-1] for _, episode in chosen])
+    pairs = np.concatenate([np.stack(above), below], axis=1)
+    rows = np.split(pairs, 2) if len(pairs) == _MOMENTS else [pairs]  # a long strip is shown too small
     caption = "The end of each of the first clips, above the picture decoded at that moment."
-    return Picture(np.vstack([np.hstack(above), np.hstack(list(below))]), caption)
+    return Picture(np.vstack([np.hstack(list(row)) for row in rows]), caption)
 
 
 def confusions(phases: dict[str, Sequence[Verdict]], names: Sequence[str]) -> Table:
