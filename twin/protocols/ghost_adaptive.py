@@ -9,6 +9,7 @@ from twin.errors import InputError
 from twin.inputs.choices import check_choice
 from twin.inputs.numbers import number, whole_number
 from twin.protocols.broadband.gallery import gallery
+from twin.protocols.common.trials import check_session
 from twin.protocols.ghost import outcome
 from twin.protocols.ghost.calibration import Detector, calibrate
 from twin.protocols.ghost.flash import DUTY, Flash
@@ -70,6 +71,7 @@ def ghost_adaptive(
             'sigma_ratio is a share of the dark energy. Add read_out = "energy", or leave it out.'
         )
     flash.check(rig)
+    check_session((2 if compare else 1) * max(most_patterns, size**2), flash.period_s)
 
     calibration = calibrate(rig, flash, size)
     detector = calibration.detector(read_out)

@@ -12,6 +12,7 @@ from twin.inputs.numbers import whole_number
 from twin.inputs.progress import steps
 from twin.learn import Scale
 from twin.protocols.broadband.gallery import gallery
+from twin.protocols.common.trials import check_session
 from twin.protocols.ghost import outcome
 from twin.protocols.ghost.calibration import Detector, calibrate
 from twin.protocols.ghost.flash import DUTY, Flash
@@ -51,6 +52,7 @@ def ghost_dnn(
     objects, rules = whole_number("objects", objects, 1, MOST_OBJECTS), Rules(sigmas, retests)
     check_choice("read_out", read_out, ReadOut)
     (flash := Flash(hertz, seconds, duty, pause_s, channel)).check(rig)
+    check_session(2 * objects * SIZE**2, flash.period_s)
     learn.check_ready(scale)
 
     scans: list[tuple[int, Scan, Detector]] = []
@@ -60,9 +62,9 @@ def ghost_dnn(
             rig.next_object()
         calibration = calibrate(rig, flash, SIZE)
         if not (detector := calibration.detector(read_out)).found:
-            rig.warn(f"Object {index + 1} gave no response, and was left out.")
             if not scans:
                 return outcome.blank(rig, detector, SIZE, "ssim_dnn")
+            rig.warn(f"Object {index + 1} gave no response, and was left out.")
             continue
         scan = carving_scan(detector.read, detector.curve, SIZE, rules)
         scans.append((index, scan, detector))

@@ -1,6 +1,7 @@
 """Ghost imaging with several patterns at once, each on its own frequency (thesis section 5.3.4)."""
 
 import dataclasses
+import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -79,6 +80,11 @@ def _checked_flashes(rig: Rig, frequencies: Sequence[float], size: int, flash: F
             f"Two frequencies are {gap:g} Hz apart, and {flash.seconds:g} s can tell only "
             f"{1 / flash.seconds:.3g} Hz. Spread them, or raise seconds."
         )
+    for low, high in itertools.combinations(sorted(frequencies), 2):
+        if abs(high - low * round(high / low)) * flash.seconds < 1 - 1e-9:
+            raise InputError(
+                f"{high:g} Hz lies on a harmonic of {low:g} Hz, so their columns would mix. Move one of them."
+            )
     return flashes
 
 

@@ -96,7 +96,8 @@ def _result(levels: Floats, found: Amplitudes, hertz: float, second_hertz: float
         for each, by_level in energies.items()
         for level, trials in zip(levels, by_level, strict=True)
     ]
-    metrics = curve_metrics(levels, energies[hertz]) | {"monotonic": monotonic}
+    of_power = curve_metrics(levels, np.sum(found[hertz] ** 2, axis=2))["noise_ratio"]
+    metrics = curve_metrics(levels, energies[hertz]) | {"noise_ratio_power": of_power, "monotonic": monotonic}
     return Result(
         metrics,
         {

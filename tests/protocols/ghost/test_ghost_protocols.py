@@ -137,10 +137,11 @@ def test_the_network_is_trained_once_and_kept_as_safetensors(monkeypatch, tmp_pa
 
 def test_the_energy_rises_only_with_eyes():
     sighted, blind = (
-        run(intensity_calibration, None, subject, {"projector": {}}, **FEW_LEVELS)[0].metrics["rise"]
+        run(intensity_calibration, None, subject, {"projector": {}}, **FEW_LEVELS)[0].metrics
         for subject in ("reference", "blindfolded")
     )
-    assert sighted > 1.7 and blind < 1.4
+    assert sighted["rise"] > 1.7 and blind["rise"] < 1.4
+    assert sighted["noise_ratio_power"] > sighted["noise_ratio"] + 0.1
 
 
 def test_the_curves_metrics_on_known_energies():
@@ -161,10 +162,13 @@ def test_the_curves_metrics_on_known_energies():
         (ghost_adaptive, {"seconds": 0.0}, "seconds"),
         (ghost_adaptive, {"channel": "Cz"}, "no channel"),
         (ghost_standard, {"sizes": (4,)}, "one each"),
+        (ghost_adaptive, {"seconds": 60.0, "most_patterns": 2000}, "hours"),
         (ghost_dnn, {"objects": 0}, "objects"),
+        (ghost_dnn, {"objects": 1000}, "hours"),
         (ghost_conscious, {"by": "nod"}, "voice"),
         (ghost_frequency, {"frequencies": (12.0, 13.0, 15.0)}, "divides"),
         (ghost_frequency, {"frequencies": (12.0, 12.01)}, "apart"),
+        (ghost_frequency, {"frequencies": (12.0, 6.0)}, "harmonic"),
         (ghost_frequency, {"seconds": 2.0, "pause_s": 2.0}, "no light"),
         (intensity_calibration, {"levels": (0.1, 0.2, 0.3, 1)}, "needs 0"),
     ],
