@@ -55,8 +55,8 @@ def test_each_encoder_ranks_pictures_that_it_never_met(model):
 @pytest.mark.parametrize("model", ["ridge", "mlp"])
 def test_regression_gives_the_targets_in_their_own_units(model):
     people, test, targets, truth = seen()
-    encoder = train_encoder(people, 100 * targets, VALIDATION, model=model, mse_weight=1, steps=80)
-    assert np.std(encoder(test) - 100 * truth) < 60
+    encoder = train_encoder(people, 100 * targets, VALIDATION, model=model, mse_weight=1)
+    assert np.std(encoder(test) - 100 * truth) < 60  # a layer norm over six outputs alone leaves 53
 
 
 @pytest.mark.parametrize("model", ["atm-s", "atm-e"])
@@ -77,6 +77,11 @@ def test_a_part_can_be_replaced():
     parts = networks.Parts(attention=None, convolution=None, projector=torch.nn.Linear)
     encoder = train_encoder(people, targets, VALIDATION, model=parts, steps=4)
     assert encoder.weights["projector.weight"].shape == (6, 48) and encoder(test).shape == (50, 6)
+
+
+def test_a_single_picture_to_train_on_gives_numbers():
+    people, test, targets, _ = seen()
+    assert np.isfinite(train_encoder(people, targets, np.arange(TRAINED) > 0, model="ridge")(test)).all()
 
 
 def test_targets_that_do_not_fit_the_epochs_are_refused():

@@ -44,7 +44,7 @@ def fit_reduction(people: Sequence[Array], rows: NDArray[np.intp]) -> Reduction:
         spatial = _repeating(mean_maps, noise_maps, _COMPONENTS)[0]
         filters, axes = _repeating(spatial.T @ means, spatial.T @ noise, _TIME_COURSES)
         temporal = filters @ axes.T
-    return Reduction(spatial / (spatial.T @ means @ temporal).std(), temporal)
+    return Reduction(spatial / ((spatial.T @ means @ temporal).std() or 1.0), temporal)
 
 
 def _means_and_noise(epochs: Array, rows: NDArray[np.intp]) -> tuple[Array, Array]:
