@@ -1,7 +1,5 @@
 """Pictures drawn from the EEG of seeing them, through a diffusion prior and a generator (Li et al., 2024)."""
 
-import contextlib
-from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +11,14 @@ from twin.learn.eeg_encoders import Model
 from twin.learn.image_features import CLIP, DINO, embed
 from twin.learn.reconstruction.models import ADAPTER, JUDGE
 from twin.protocols.reconstruction.settings import GeneratorName, Settings
-from twin.protocols.seen import Design, choose_pictures, from_things, record_people
+from twin.protocols.seen import (
+    Design,
+    check_presentation,
+    choose_pictures,
+    from_things,
+    model_called,
+    record_people,
+)
 from twin.recordings.things import things_subjects
 from twin.results import Result
 from twin.rig import Rig
@@ -77,14 +82,23 @@ def image_reconstruction(
     )
     design = Design(training_repeats, test_repeats, sequence, on_s, period_s, width_deg, order_seed)
     size, notes = _PICTURE_PX[scale] if picture_px is None else picture_px, []
+    if things_subject and things is None:
+        raise InputError("things_subject: is given without things. Give the folder that holds it too.")
+
     if things is None:
         shown = choose_pictures(
-            pictures, size=size, test=test_pictures, training=training_pictures, seed=order_seed
+            pictures,
+            size=size,
+            test=test_pictures,
+            training=training_pictures,
+            seed=order_seed,
+            warn=rig.warn,
         )
+        check_presentation(rig, shown, design)
     else:
         subject = things_subject or things_subjects(things)[0].name
         shown, people = from_things(things, pictures, subjects=[subject], size=size)
-        notes.append(f"The epochs are from the files of {subject}. The rig was not used.")
+        notes.append(f"The epochs are from the files of {subject}, and not from the twin or the rig.")
 
     from twin.learn.reconstruction.judge import Judge
     from twin.protocols.reconstruction.guidance import guidance_effect
@@ -92,10 +106,10 @@ def image_reconstruction(
     from twin.protocols.reconstruction.pipeline import prepared
 
     # Before the session, so that a model that cannot be had costs nobody their time.
-    with _model_called("judge"):
+    with model_called("judge"):
         jury = Judge(judge)
     model_px = _QUICK_MODEL_PX if image_model is None and settings.image_model == DINO else None
-    with _model_called("image_model"):
+    with model_called("image_model"):
         truth = embed(shown.test, settings.image_model, size=model_px)
     pipeline = prepared(
         settings, shown, embed(shown.training, settings.image_model, size=model_px, unit=False), rig
@@ -109,16 +123,7 @@ def image_reconstruction(
     guided = guidance_effect(pipeline, decoded, truth, int(order[0]))
     task = {} if people[0].target_task is None else {"target_task": people[0].target_task}
     return Result(
-        {**scored.metrics, **task}, {**scored.artefacts, **guided.artefacts}, [*scored.notes, *notes]
+        {**scored.metrics, **task},
+        {**scored.artefacts, **guided.artefacts},
+        [str(shown), *scored.notes, *notes],
     )
-
-
-@contextlib.contextmanager
-def _model_called(key: str) -> Iterator[None]:
-    """This protocol has several models, so an error must say which."""
-    try:
-        yield
-    except InputError as error:
-        if str(error).startswith("model: "):
-            raise InputError(key + str(error).removeprefix("model")) from None
-        raise

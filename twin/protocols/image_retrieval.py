@@ -17,7 +17,16 @@ from twin.protocols.retrieval import geometry, retraining
 from twin.protocols.retrieval.summary import joined, summary
 from twin.protocols.retrieval.targets import targets_of
 from twin.protocols.retrieval.task import Outcome, Task
-from twin.protocols.seen import Design, Responses, choose_pictures, from_things, record_people
+from twin.protocols.seen import (
+    Design,
+    PictureSet,
+    Responses,
+    check_presentation,
+    choose_pictures,
+    from_things,
+    model_called,
+    record_people,
+)
 from twin.results import Result
 from twin.rig import Rig
 
@@ -64,19 +73,26 @@ def image_retrieval(
 
     if things is None:
         shown = choose_pictures(
-            pictures, size=size, test=test_pictures, training=training_pictures, seed=order_seed
+            pictures,
+            size=size,
+            test=test_pictures,
+            training=training_pictures,
+            seed=order_seed,
+            warn=rig.warn,
         )
+        check_presentation(rig, shown, design, participants)
     else:
         shown, people = from_things(things, pictures, subjects=things_subjects, size=size)
     # Before the session, so that a model that cannot be had costs nobody their time.
-    targets = targets_of(shown, scale, image_model, image_layer)
+    with model_called("image_model"):
+        targets = targets_of(shown, scale, image_model, image_layer)
     if things is None:
         people = record_people(rig, shown, design, participants)
 
     task = Task(shown, targets, encoder, scale, mse_weight, steps, order_seed, rig)
     within = [task.within(person, str(place)) for place, person in enumerate(people, 1)]
     across = [task.across(people, place) for place in range(len(people))] if len(people) > 1 else []
-    parts = [summary(task, within, across), _about(people, things)]
+    parts = [summary(task, within, across), _about(shown, people, things)]
     parts += [
         _analysis(name, task, analysis_encoder, people[0], within[0]) for name in dict.fromkeys(analyses)
     ]
@@ -110,7 +126,9 @@ def _analysis(name: Analysis, task: Task, cheaper: Model, person: Responses, out
     return (geometry.similarity if name == "similarity" else geometry.concepts)(task, outcome)
 
 
-def _about(people: list[Responses], things: Path | None) -> Result:
+def _about(shown: PictureSet, people: list[Responses], things: Path | None) -> Result:
     if things is not None:
-        return Result({}, notes=[f"The epochs are from the files in {things.name}. The rig was not used."])
-    return Result({"target_task": float(np.mean([person.target_task or 0.0 for person in people]))})
+        source = f"The epochs are from the files in {things.name}, and not from the twin or the rig."
+        return Result({}, notes=[str(shown), source])
+    right = float(np.mean([person.target_task or 0.0 for person in people]))
+    return Result({"target_task": right}, notes=[str(shown)])

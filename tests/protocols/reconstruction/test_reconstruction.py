@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+import twin
 from tests.learn.reconstruction.tiny_models import save_tiny_models
 from tests.learn.tiny_clip import save_tiny_clip
 from tests.recordings.things_files import dump, eeg_contents
@@ -104,8 +105,12 @@ def test_sdxl_with_the_low_level_and_caption_pipes_runs_from_eeg_to_scores(run, 
         ({"judge": "no such model"}, "^judge: "),
         ({"image_model": "no such model"}, "^image_model: "),
         ({"test_pictures": 1}, "test_pictures"),
+        ({"things_subject": "sub-01"}, "without things"),
+        ({"on_s": 0.3, "judge": "not loaded yet"}, "on_s"),
     ],
 )
 def test_bad_settings_are_refused_before_any_light(run, params, message):
-    with pytest.raises(InputError, match=message):
-        run(**{"things": None, "pictures": None, "test_pictures": 4} | params)
+    with twin.virtual_rig(devices={"screen": {}}) as rig:
+        with pytest.raises(InputError, match=message):
+            run(rig, **{"things": None, "pictures": None, "test_pictures": 4} | params)
+        assert rig.now == 0

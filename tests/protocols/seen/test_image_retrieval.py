@@ -69,6 +69,9 @@ def test_things_files_give_every_analysis_and_resume_without_training(clip, tmp_
     assert {"across_top1_2way", "class_top1", "rsa", "concept_r", "top1_atm_e"} <= set(result["metrics"])
     plots = {path.stem for path in (tmp_path / "b").glob("*.png")}
     assert plots >= {"retrieved", "similarity", "tsne", "concepts", "windows", "ablation"}
+    page = (tmp_path / "b" / "report.html").read_text(encoding="utf-8")
+    assert "predicts nothing about people" in page.partition("<h2")[0]
+    assert "6 training pictures, 1 of them for validation, and 3 test pictures" in page
 
 
 def planted(signs=(1,)):
@@ -104,7 +107,6 @@ def test_whoever_is_left_out_is_not_trained_on():
 
 
 def test_test_pictures_do_not_shape_the_targets(clip):
-
     pictures = choose_pictures(None, size=16, test=5, training=20)
     first, second = (
         targets_of(one, model=clip) for one in (pictures, replace(pictures, test=~pictures.test))
@@ -117,11 +119,11 @@ def test_test_pictures_do_not_shape_the_targets(clip):
     ("params", "message"),
     [
         ({"encoder": "atm"}, "encoder"),
-        ({"image_model": "./nowhere/"}, "neither a folder"),
+        ({"image_model": "./nowhere/"}, "^image_model: .*neither a folder"),
         ({"things": "."}, "pictures: is needed"),
         ({"things_subjects": ("sub-01",)}, "without things"),
         ({"participants": 100, "test_repeats": 1000}, "past the limit"),
-        ({"on_s": 0.3}, "on_s"),
+        ({"on_s": 0.3, "image_model": "./not loaded yet/"}, "on_s"),
     ],
 )
 def test_bad_settings_are_refused_before_any_light(clip, params, message):

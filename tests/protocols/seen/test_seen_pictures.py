@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from PIL import Image
 
 from twin.errors import InputError
 from twin.protocols.seen import THINGS_CHANNELS, choose_pictures
@@ -46,3 +47,26 @@ def test_each_channel_of_the_cap_lies_in_one_region():
     found = regions(THINGS_CHANNELS)
     assert len(found) == 5 and sorted(row for rows in found.values() for row in rows) == list(range(63))
     assert regions(["MLO11-1609", "oz", "E1"]) == {"occipital": [0, 1]}
+
+
+def test_too_few_pictures_to_train_on_are_refused(tmp_path):
+    with pytest.raises(InputError, match="leaves 6 pictures for training"):
+        choose_pictures(archive(tmp_path / "set.npz", 4, each=3), size=16)
+
+
+def test_more_generated_pictures_than_memory_holds_are_refused():
+    with pytest.raises(InputError, match="limit of 8 GB"):
+        choose_pictures(None, size=512, training=100_000)
+
+
+def test_the_user_hears_of_the_files_that_were_not_used(tmp_path):
+    for n, picture in enumerate(generated_objects(4, 4, 16)[0]):
+        (tmp_path / f"kind {n // 4}").mkdir(exist_ok=True)
+        Image.fromarray(picture).save(tmp_path / f"kind {n // 4}" / f"{n}.png")
+    warnings = []
+    choose_pictures(tmp_path, size=16, warn=warnings.append)
+    assert not warnings
+    for name in ("loose.png", "kind 3/copy.BMP"):
+        Image.open(tmp_path / "kind 0" / "0.png").save(tmp_path / name)
+    choose_pictures(tmp_path, size=16, warn=warnings.append)
+    assert [text.partition("such as ")[2] for text in warnings] == ["loose.png.", "kind 3/copy.BMP."]

@@ -1,5 +1,7 @@
 """The epochs, from a rig whose "EEG" is the light itself, and from files in the layout of THINGS."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -55,6 +57,24 @@ def test_a_resumed_session_shows_only_the_blocks_that_are_absent():
     assert np.array_equal(whole.training, resumed.training) and np.array_equal(whole.test, resumed.test)
     with pytest.raises(InputError, match="other pictures"):
         record_people(second, greys(), Design(100, 100, sequence=200, seed=1))
+
+
+def test_a_session_is_not_resumed_with_as_many_other_pictures():
+    pictures, first = greys(), Photometer()
+    record_people(first, pictures, Design(2, 2))
+    second = Photometer(earlier=first.kept)
+    with pytest.raises(InputError, match="other pictures"):
+        record_people(second, replace(pictures, training=pictures.training[::-1]), Design(2, 2))
+    assert not second.shown
+
+
+def test_the_test_pictures_do_not_reach_the_training_epochs_or_their_whitening():
+    pictures = greys()
+    (usual,), (other,) = (
+        record_people(Photometer(), one, Design(3, 3, sequence=5))
+        for one in (pictures, replace(pictures, test=~pictures.test))
+    )
+    assert np.array_equal(usual.training, other.training) and not np.allclose(usual.test, other.test)
 
 
 def noisy(scale=1.0):

@@ -7,10 +7,10 @@ encoder = learn_targets(people, pictures, embed(pictures.training), keep=Keep(ri
 embeddings = encoder(people[0].test, subject=0)
 """
 
-from twin.protocols.seen.learning import learn_targets
+from twin.protocols.seen.learning import learn_targets, model_called
 from twin.protocols.seen.montage import THINGS_CHANNELS
 from twin.protocols.seen.pictures import PictureSet, choose_pictures
-from twin.protocols.seen.presentation import Design, record_people
+from twin.protocols.seen.presentation import Design, check_presentation, record_people
 from twin.protocols.seen.responses import Responses
 from twin.protocols.seen.things import from_things
 
@@ -19,8 +19,10 @@ __all__ = [
     "Design",
     "PictureSet",
     "Responses",
+    "check_presentation",
     "choose_pictures",
     "from_things",
     "learn_targets",
+    "model_called",
     "record_people",
 ]

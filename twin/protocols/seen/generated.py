@@ -5,6 +5,7 @@ in pose and place.
 """
 
 import colorsys
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -51,16 +52,15 @@ def generated_objects(
 ) -> tuple[NDArray[np.uint8], NDArray[np.intp], tuple[str, ...]]:
     """Pictures (categories * each, size, size, 3), their labels, and the categories' names."""
     pixels, names = np.empty((categories, each, size, size, 3), np.uint8), []
+    met: Counter[str] = Counter()
     for label in range(categories):
         rng = np.random.default_rng([seed, label])
         kind = _kind(rng)
-        names.append(kind.name)
+        met[kind.name] += 1
+        names.append(kind.name if met[kind.name] == 1 else f"{kind.name} {met[kind.name]}")
         for index in range(each):
             pixels[label, index] = np.rint(255 * _picture(kind, size, rng))
-    unique = [
-        f"{name} {names[:n].count(name) + 1}" if name in names[:n] else name for n, name in enumerate(names)
-    ]
-    return pixels.reshape(-1, size, size, 3), np.arange(categories).repeat(each), tuple(unique)
+    return pixels.reshape(-1, size, size, 3), np.arange(categories).repeat(each), tuple(names)
 
 
 def _kind(rng: np.random.Generator) -> _Kind:

@@ -1,10 +1,12 @@
 """Trains an encoder on a session's training pictures."""
 
-from collections.abc import Sequence
+import contextlib
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
+from twin.errors import InputError
 from twin.learn import Scale
 from twin.learn.eeg_encoders import Encoder, Model, train_encoder
 from twin.protocols.seen.pictures import PictureSet
@@ -43,3 +45,14 @@ def learn_targets(
         seed=seed,
         keep=keep,
     )
+
+
+@contextlib.contextmanager
+def model_called(key: str) -> Iterator[None]:
+    """An error in loading a model then names the parameter that gave it."""
+    try:
+        yield
+    except InputError as error:
+        if str(error).startswith("model: "):
+            raise InputError(key + str(error).removeprefix("model")) from None
+        raise

@@ -1,5 +1,6 @@
 """Rapid serial presentation with a target task, as in THINGS-EEG2 (Gifford et al., 2022)."""
 
+import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -60,8 +61,7 @@ def record_people(rig: Rig, pictures: PictureSet, design: Design, participants: 
 
     Each block's EEG goes into a checkpoint (eeg-PERSON-BLOCK), and a resumed run records only what is absent.
     """
-    participants = whole_number("participants", participants, 1, 100)
-    _check(rig, pictures, design, participants)
+    check_presentation(rig, pictures, design, participants)
     people = []
     for person in range(participants):
         if person:
@@ -70,7 +70,9 @@ def record_people(rig: Rig, pictures: PictureSet, design: Design, participants: 
     return people
 
 
-def _check(rig: Rig, pictures: PictureSet, design: Design, participants: int) -> None:
+def check_presentation(rig: Rig, pictures: PictureSet, design: Design, participants: int = 1) -> None:
+    """Refuse now what `record_people` would, for a caller with slow work to do before that."""
+    whole_number("participants", participants, 1, 100)
     rig.check(_slides(pictures, np.array([0, _TARGET]), design))
     epochs = len(pictures.training) * design.training_repeats
     shown = epochs + len(pictures.test) * design.test_repeats
@@ -91,11 +93,10 @@ def _record(rig: Rig, pictures: PictureSet, design: Design, person: int) -> Resp
     test, filled, right = np.zeros((len(pictures.test), *shape), np.float32), np.zeros(taught, np.intp), []
     for block in steps(_blocks(pictures, design, person), f"Showing pictures to participant {person + 1}"):
         recorded = rig.restored(block.name) or _show(rig, pictures, design, block, rows)
-        if not np.array_equal(recorded["order"], np.concatenate(block.orders)) or len(recorded["eeg"]) != len(
-            rows
-        ):
+        if recorded.get("pictures") != _checksum(pictures, block) or len(recorded["eeg"]) != len(rows):
             raise InputError(
-                f"The checkpoint {block.name!r} is of other pictures or channels. Run without --resume."
+                f"The checkpoint {block.name!r} is of other pictures or channels. "
+                "Put them back as they were, or run without --resume."
             )
         right += recorded["right"].tolist()
         for picture, epoch in _epochs(recorded):
@@ -146,9 +147,19 @@ def _show(rig: Rig, pictures: PictureSet, design: Design, block: _Block, rows: l
         "onsets": np.concatenate(onsets),
         "order": np.concatenate(block.orders),
         "right": np.array(right),
+        "pictures": np.array(_checksum(pictures, block)),
     }
     rig.checkpoint(block.name, recorded)
     return recorded
+
+
+def _checksum(pictures: PictureSet, block: _Block) -> int:
+    """Of the order and the pixels, since a folder may change between two sittings and keep its size."""
+    order = np.concatenate(block.orders)
+    checksum = zlib.crc32(order.astype("<i8").tobytes())
+    for index in np.unique(order[order != _TARGET]):
+        checksum = zlib.crc32(_picture(pictures, index).tobytes(), checksum)
+    return checksum
 
 
 def _slides(pictures: PictureSet, order: Order, design: Design) -> Slides:

@@ -49,7 +49,7 @@ def _chosen(folder: Path, subjects: Sequence[str]) -> list[Path]:
     found = {path.name.casefold(): path for path in things_subjects(folder)}
     for name in subjects:
         if name.casefold() not in found:
-            raise InputError(f"things_subjects: {folder} has no {name!r:.60}. {suggest(name, found)}")
+            raise InputError(f"things: {folder} has no {name!r:.60}. {suggest(name, found)}")
     return [found[name] for name in dict.fromkeys(map(str.casefold, subjects)) or found]
 
 
