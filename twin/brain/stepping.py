@@ -83,12 +83,13 @@ def _steps(brain: chain.Brain, grid: Grid, scalp: bool, given: Array) -> Array:
     unflatten = ravel_pytree(like[2:])[1]
     stage, outputs = (chain.respond, len(brain.subject.mixing_uv)) if scalp else (chain.excite, SOURCES)
 
-    def step(index: Array, carried: tuple[Array, Array]) -> tuple[Array, Array]:
-        values, found = carried
+    def step(index: Array, found: Array) -> Array:
+        # From the row that the host gets. XLA would compute a second copy anew, and may round it otherwise.
+        values = found[index, : first.size]
         block, noise, light, busy = jnp.split(rows.reshape(AT_ONCE, -1)[index], ends[:-1])
         state = chain.ResponseState(like.keys, block[0].astype(jnp.uint32), *unflatten(values))
         state, response = stage(brain, grid, state, light[None], busy, noise.reshape(*fading.NOISE_SHAPE, 1))
-        return _flat(state), found.at[index].set(jnp.concatenate([_flat(state), response.ravel()]))
+        return found.at[index + 1].set(jnp.concatenate([_flat(state), response.ravel()]))
 
-    nothing = jnp.zeros((AT_ONCE, first.size + outputs * grid.block), jnp.float32)
-    return jax.lax.fori_loop(0, count[0].astype(jnp.int32), step, (first, nothing))[1]
+    begun = jnp.pad(first[None], ((0, AT_ONCE), (0, outputs * grid.block)))
+    return jax.lax.fori_loop(0, count[0].astype(jnp.int32), step, begun)[1:]
