@@ -62,11 +62,12 @@ def replayed(capfd, folder, *options):
     return code, json.loads(out) if out else None, err
 
 
-@pytest.mark.parametrize("stand_in", [Transcribed, ReplayRig])
-def test_every_call_of_a_rig_is_relayed(stand_in):
+# A replay must not write into its recording, so it checkpoints as a bare rig does: it keeps nothing.
+@pytest.mark.parametrize(("stand_in", "also"), [(Transcribed, set()), (ReplayRig, {"checkpoint"})])
+def test_every_call_of_a_rig_is_relayed(stand_in, also):
     names = [name for name in vars(Rig) if not name.startswith("_")]
     left = {name for name in names if inspect.getattr_static(stand_in, name) is vars(Rig)[name]}
-    assert left == {"present", "warm_up"}  # start and finish; and one that no protocol needs
+    assert left == {"present", "warm_up"} | also  # start and finish; and one that no protocol needs
 
 
 @pytest.mark.parametrize("options", [[], ["--set", "params.curious=true"]])

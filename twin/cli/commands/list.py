@@ -16,17 +16,14 @@ def command(paths: options.ScenarioPaths = None, json: options.Json = False) -> 
         print(as_json(entries), end="")
         return
     width = max((len(entry["scenario"]) for entry in entries), default=0)
+    timed = any(entry["minutes"] is not None for entry in entries)
     for entry in entries:
+        length = f"  {_length(entry['minutes']):>7}  " if timed else "  "
         summary = entry["description"].strip().partition("\n")[0]
         needs = f" [needs {', '.join(entry['needs'])}]" if entry["needs"] else ""
-        say(
-            (entry["scenario"].ljust(width), "bold"),
-            f"  {_length(entry['minutes']):>7}  ",
-            summary,
-            (needs, "dim"),
-        )
+        say((entry["scenario"].ljust(width), "bold"), length, summary, (needs, "dim"))
         if entry["problem"]:
-            say(" " * (width + 11), (entry["problem"], "yellow"))
+            say(" " * (width + len(length)), (entry["problem"], "yellow"))
 
 
 def _length(minutes: float | None) -> str:
