@@ -72,11 +72,9 @@ def _stepped(brain: chain.Brain, grid: Grid, seed: Any, light: np.ndarray) -> np
             _collect(pending, keep=2)  # the host prepares the next span while the last is computed
         _collect(pending, keep=0)
 
-    if count:
-        fill(0)  # alone, since it may have to compile
     # A tile is too small for XLA to spread over the cores, so each core takes tiles of its own.
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
-        list(threads.map(fill, range(tile, count, tile)))
+        list(threads.map(fill, range(0, count, tile)))
     return eeg
 
 
