@@ -1,13 +1,20 @@
 import gc
+import os
 import signal
 
 import pytest
 
 from tests import network
 from twin.inputs.cache import keep_compiled_code
+from twin.runner.cores import share_of_cores
 
 network.isolate()
 keep_compiled_code()
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes(specs):
+    os.environ.update(share_of_cores(len(specs)))
 
 
 @pytest.fixture

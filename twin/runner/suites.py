@@ -16,6 +16,7 @@ from twin.report.run_page import write_run_page
 from twin.report.suite import Suite, write_index
 from twin.report.wording import Record
 from twin.runner.catalogue import names_a_function
+from twin.runner.cores import inherited, share_of_cores
 from twin.runner.failures import Failure
 from twin.runner.folders import claim_folder
 from twin.runner.loading import load, read_scenario
@@ -76,7 +77,8 @@ def run_suite(
         watcher.finished(task, record)
 
     try:
-        run_each(_perform, tasks, jobs, finished, watcher.started)
+        with inherited(share_of_cores(min(jobs, len(tasks)))):
+            run_each(_perform, tasks, jobs, finished, watcher.started)
     except KeyboardInterrupt:
         interrupted = True
     records |= {

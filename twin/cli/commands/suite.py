@@ -1,6 +1,5 @@
 """twin suite"""
 
-import os
 import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -43,6 +42,7 @@ def command(
     from twin.report.junit import junit_xml
     from twin.report.wording import STATUSES
     from twin.runner.catalogue import gather_scenarios
+    from twin.runner.cores import usable_cores
     from twin.runner.records import as_json
     from twin.runner.suites import run_suite
 
@@ -55,7 +55,7 @@ def command(
             check_writable(path, option)
     if fidelity:
         read_studies(fidelity.parent)  # so that a broken file is refused before the long wait
-    jobs = jobs or min(os.cpu_count() or 1, _USUAL_JOBS)
+    jobs = jobs or min(usable_cores(), _USUAL_JOBS)
     with (
         terminal.stdout_kept_clean(json),
         terminal.termination_as_interrupt(),

@@ -1,21 +1,16 @@
 """Does a sweep's runs in processes of this machine."""
 
 import functools
-import os
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Self
 
+from twin.runner.cores import inherited, usable_cores
 from twin.runner.sweep.design import Design
 from twin.runner.sweep.performing import WORKER_ENVIRONMENT, Answer, lost, perform, warm_up
 from twin.runner.workers import Lost, Worker, run_each
 
 _USUAL_JOBS = 8  # each holds its own JAX
-
-
-def usable_cores() -> int:
-    """In a container or under a job scheduler, these are fewer than the machine has."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class LocalWorkers:
@@ -34,7 +29,7 @@ class LocalWorkers:
 
     def start(self, design: Design) -> None:
         """Loading the twin takes seconds, which the workers can spend while the conditions are checked."""
-        with _inherited(WORKER_ENVIRONMENT):
+        with inherited(WORKER_ENVIRONMENT):
             for _ in range(min(self._jobs, design.runs)):
                 self._early.append(Worker(functools.partial(_task, design)))
                 self._early[-1].give(None)
@@ -45,7 +40,7 @@ class LocalWorkers:
                 finished(lost(run, answer) if isinstance(answer, Lost) else answer)
 
         begun, self._early = self._early, []
-        with _inherited(WORKER_ENVIRONMENT):
+        with inherited(WORKER_ENVIRONMENT):
             run_each(functools.partial(_task, design), runs, self._jobs, answered, begun=begun)
 
 
@@ -55,16 +50,3 @@ def _task(design: Design, run: int | None) -> Answer | None:
     with suppress(Exception):  # the checks, or else the runs, will say what is wrong
         warm_up(design)
     return None
-
-
-@contextmanager
-def _inherited(variables: dict[str, str]) -> Iterator[None]:
-    """A spawned process loads NumPy before any function of ours, so it must be born with these."""
-    before = {name: os.environ[name] for name in variables if name in os.environ}
-    os.environ.update(variables)
-    try:
-        yield
-    finally:
-        for name in variables:
-            os.environ.pop(name, None)
-        os.environ.update(before)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from twin.runner.cores import THREAD_POOLS
 from twin.runner.failures import Failure
 from twin.runner.loading import prepare
 from twin.runner.plain import plain
@@ -20,8 +21,7 @@ LOST = "lost"
 """The status of a run whose process ended. It says nothing of the person, and is tried again."""
 
 # One compute thread, so that workers do not fight for cores, and sums are taken in one order everywhere.
-_THREAD_POOLS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-WORKER_ENVIRONMENT = dict.fromkeys((*_THREAD_POOLS, "PJRT_NPROC"), "1") | {"PYTHONHASHSEED": "0"}
+WORKER_ENVIRONMENT = dict.fromkeys(THREAD_POOLS, "1") | {"PYTHONHASHSEED": "0"}
 _MOST_CHARACTERS = 32_000  # a spreadsheet's cell holds little more
 
 
