@@ -31,7 +31,7 @@ class Sdxl:
             diffusers.StableDiffusionXLPipeline.from_pretrained,
             sampling.model,
             key="generator_model",
-            torch_dtype=self._dtype,
+            dtype=self._dtype,
             use_safetensors=True,
             add_watermarker=False,
         )
