@@ -60,12 +60,16 @@ Artefact = Picture | Plot | Table | Film | Weights
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`notes` are shown in the report. `data` is for the scorer, and is not saved."""
+    """`notes` are shown in the report. `data` is for the scorer, and is not saved.
+
+    `from_files` says that the EEG was read from files. If the rig went unused, the run is not the twin's.
+    """
 
     metrics: Mapping[str, Any]
     artefacts: Mapping[str, Artefact] = field(default_factory=dict)
     notes: Sequence[str] = ()
     data: Any = None
+    from_files: bool = False
 
 
 Scorer = Callable[[Result, Mapping[str, Any]], Mapping[str, Any]]

@@ -3,6 +3,7 @@
 import os
 import random
 import time
+import warnings
 from pathlib import Path
 from typing import Literal
 
@@ -83,3 +84,17 @@ def dies(rig):
 def lingers(rig, *, sign: Path):
     sign.touch()
     time.sleep(600)
+
+
+def reads_files(rig, *, seconds: float = 0.0):
+    if seconds:
+        rig.present(twin.Flicker(12, seconds=seconds))
+    return twin.Result({"score": 0.5}, from_files=True)
+
+
+def titled(rig, *, title: str = ""):
+    def draw(figure):
+        figure.suptitle(title)
+        warnings.warn("my own", stacklevel=1)
+
+    return twin.Result({}, {"plot": twin.Plot(draw)})

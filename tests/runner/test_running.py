@@ -178,3 +178,19 @@ def test_the_first_scenario_of_the_manual_passes(tmp_path):
     for name, text in re.findall(r"```\w+\n# (loudest\.\w+)\n(.*?)```", manual, re.DOTALL):
         (tmp_path / name).write_text(text)
     assert [check["met"] for check in measure(load(tmp_path / "loudest.toml"))["expectations"]] == [True]
+
+
+@pytest.mark.parametrize(
+    ("seconds", "conditions"), [(0, ("files", False, None)), (1, ("twin", True, "reference"))]
+)
+def test_a_result_from_files_is_not_simulated_unless_the_twin_was_used(tmp_path, seconds, conditions):
+    record = run(load(scenario(tmp_path, "reads_files"), {"params.seconds": seconds}), tmp_path / "out")
+    assert (record["rig"], record["simulated"], record["subject"]) == conditions
+    assert ("Simulated" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")) == bool(seconds)
+
+
+@pytest.mark.parametrize(("title", "count"), [("滝と顔", 1), ("Водопады", 0)])
+def test_letters_that_a_plot_cannot_draw_give_one_plain_warning(tmp_path, recwarn, title, count):
+    record = run(load(scenario(tmp_path, "titled"), {"params.title": title}), tmp_path / "out")
+    assert [title in warning for warning in record["warnings"]] == [True] * count
+    assert [str(warning.message) for warning in recwarn] == ["my own"]

@@ -54,6 +54,7 @@ def nearby(path: Path) -> str:
 def print_run(record: Record) -> None:
     where = f"simulated, subject {subject_name(record)}" if record["subject"] else record["rig"]
     where = f"simulated, {where}" if record["simulated"] and not record["subject"] else where
+    where = "EEG from files" if where == "files" and not record["live"] else where
     setting = f"{where}, seed {record['seed']}, {duration(record['experiment_seconds'])} of experiment"
     say(status_label(record["status"]), " ", (record["scenario"], "bold"), f" ({setting})")
     width = max(map(len, record["metrics"]), default=0)

@@ -126,4 +126,5 @@ def image_reconstruction(
         {**scored.metrics, **task},
         {**scored.artefacts, **guided.artefacts},
         [str(shown), *scored.notes, *notes],
+        from_files=things is not None,
     )

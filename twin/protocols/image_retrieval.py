@@ -96,7 +96,7 @@ def image_retrieval(
     parts += [
         _analysis(name, task, analysis_encoder, people[0], within[0]) for name in dict.fromkeys(analyses)
     ]
-    return joined(*parts)
+    return replace(joined(*parts), from_files=things is not None)
 
 
 def _check(

@@ -10,6 +10,7 @@ from typing import Any
 from twin.errors import InputError
 from twin.report.artefacts import save_artefact
 from twin.report.files import write_file
+from twin.report.fonts import missing_letters_told
 from twin.report.light_log import LightLog
 from twin.report.run_page import write_run_page
 from twin.rig import Rig
@@ -55,6 +56,8 @@ def run(
     if nothing_to_keep and (refusal := _refusal(experiment, outcome)):
         claim.give_up()
         raise refusal
+    if outcome.result.from_files and not (setup.live or outcome.experiment_seconds):
+        record |= {"rig": "files", "simulated": False, "subject": None}
     write_record(folder, record | outcome_fields(experiment, outcome))  # safe, whatever drawing does
     start, hazard = time.perf_counter(), light.hazard()
     record["flash_hazard"] = hazard and plain(hazard.as_dict())
@@ -92,6 +95,11 @@ def _refusal(experiment: Experiment, outcome: Outcome) -> InputError | None:
 
 
 def save_artefacts(folder: Path, outcome: Outcome) -> list[dict[str, Any]]:
+    with missing_letters_told(outcome.warnings.append):
+        return _saved(folder, outcome)
+
+
+def _saved(folder: Path, outcome: Outcome) -> list[dict[str, Any]]:
     """One that cannot be saved fails the run, but costs neither the metrics nor the others."""
     saved = []
     for name, artefact in outcome.result.artefacts.items():

@@ -58,6 +58,7 @@ def run(folder, monkeypatch):
 def test_pictures_are_told_apart_only_when_the_eeg_knows_them(run):
     seeing, blind = run(guidance_scales=(4.0, 0.0)), run(things_subject="sub-02").metrics
     assert seeing.metrics["two_way"] > 0.7 and seeing.metrics["two_way_p"] < 0.01
+    assert seeing.from_files
     assert blind["two_way_p"] > 0.05 and blind["ceiling_two_way"] > 0.7
     assert {"low_level_two_way", "one_stage_two_way", "two_stage_two_way"} < set(blind)
     unguided, guided = seeing.artefacts["guidance_values"].rows

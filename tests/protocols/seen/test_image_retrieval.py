@@ -71,6 +71,7 @@ def test_things_files_give_every_analysis_and_resume_without_training(clip, tmp_
     assert plots >= {"retrieved", "similarity", "tsne", "concepts", "windows", "ablation"}
     page = (tmp_path / "b" / "report.html").read_text(encoding="utf-8")
     assert "predicts nothing about people" in page.partition("<h2")[0]
+    assert "EEG from files" in page and "Measured (simulated)" not in page
     assert "6 training pictures, 1 of them for validation, and 3 test pictures" in page
 
 
