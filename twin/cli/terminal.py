@@ -17,6 +17,7 @@ from twin.report.wording import (
     Record,
     counted,
     duration,
+    from_files,
     published_figure,
     shown,
     span,
@@ -54,7 +55,7 @@ def nearby(path: Path) -> str:
 def print_run(record: Record) -> None:
     where = f"simulated, subject {subject_name(record)}" if record["subject"] else record["rig"]
     where = f"simulated, {where}" if record["simulated"] and not record["subject"] else where
-    where = "EEG from files" if where == "files" and not record["live"] else where
+    where = "EEG from files" if from_files(record) else where
     setting = f"{where}, seed {record['seed']}, {duration(record['experiment_seconds'])} of experiment"
     say(status_label(record["status"]), " ", (record["scenario"], "bold"), f" ({setting})")
     width = max(map(len, record["metrics"]), default=0)

@@ -31,5 +31,6 @@ def _environment() -> "jinja2.Environment":
     )
     names = ("counted", "duration", "published_figure", "shown", "span", "subject_name", "verdict")
     environment.filters.update({name: getattr(wording, name) for name in names})
+    environment.tests["from_files"] = wording.from_files
     environment.globals["statuses"] = wording.STATUSES
     return environment

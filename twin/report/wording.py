@@ -64,6 +64,11 @@ def subject_name(record: Record) -> str:
     return PurePath(record["subject"]).name
 
 
+def from_files(record: Record) -> bool:
+    """A real rig may be named "files" too."""
+    return record["rig"] == "files" and not record["live"]
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
